@@ -1,0 +1,28 @@
+package io.queuecast.forecast;
+
+/**
+ * One record of traffic: equal packets at an instant, or spread evenly over a duration.
+ *
+ * @param bytes of all the packets together; 0 if unknown, when the stream's packet size serves
+ * @param samplingRate how many real packets each recorded one stands for
+ */
+public record Arrival(
+    long timeNanos, long packets, long bytes, long durationNanos, long samplingRate) {
+  /** Times must be within this of zero (the year 2116), so that any difference fits a long. */
+  public static final long LATEST_NANOS = Long.MAX_VALUE / 2;
+
+  /** One packet. */
+  public static Arrival of(long timeNanos, long bytes) {
+    return new Arrival(timeNanos, 1, bytes, 0, 1);
+  }
+
+  public Arrival {
+    if (packets < 1 || bytes < 0 || durationNanos < 0 || samplingRate < 1) {
+      throw new IllegalArgumentException(
+          "packets and the sampling rate must be 1 or more, and bytes and duration 0 or more");
+    }
+    if (timeNanos < -LATEST_NANOS || timeNanos > LATEST_NANOS - durationNanos) {
+      throw new IllegalArgumentException("the time " + timeNanos + " ns is out of range");
+    }
+  }
+}

@@ -1,0 +1,22 @@
+package io.queuecast.forecast;
+
+import java.util.Locale;
+
+/** Whether a forecast has a probability, and if not, why. */
+public enum ForecastState {
+  /** It has one. */
+  READY,
+  /** The first window has not filled yet. */
+  WARMING_UP,
+  /** The window holds too few of the objective's packets to fit a model. */
+  INSUFFICIENT_DATA,
+  /** The window holds sampled or aggregated records, which hide the timing that causes loss. */
+  UNRESOLVED,
+  /** Input has stopped. The forecaster has no wall clock, so its host sets this state. */
+  STALE;
+
+  /** The name that users see, such as {@code warming_up}. */
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,32 @@
+package io.queuecast.forecast;
+
+import io.queuecast.numerics.Require;
+
+/**
+ * How much history a forecaster fits, and how often.
+ *
+ * @param windowNanos the history; a whole number of steps
+ * @param stepNanos the time between forecasts, which fall on its multiples
+ */
+public record Timing(long windowNanos, long stepNanos) {
+  /** Bounds the window's memory, which holds a summary of each step. */
+  public static final int MOST_STEPS = 3600;
+
+  public Timing {
+    Require.positive("the step", (double) stepNanos);
+    Require.that(
+        windowNanos >= stepNanos && windowNanos % stepNanos == 0,
+        "the window must be a whole number of steps");
+    Require.that(
+        windowNanos / stepNanos <= MOST_STEPS, "the window must be at most %d steps", MOST_STEPS);
+  }
+
+  int windowSteps() {
+    return (int) (windowNanos / stepNanos);
+  }
+
+  /** The start of the step that holds a time. */
+  long stepStart(long timeNanos) {
+    return timeNanos - Math.floorMod(timeNanos, stepNanos);
+  }
+}

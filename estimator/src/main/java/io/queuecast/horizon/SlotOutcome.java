@@ -1,0 +1,103 @@
+package io.queuecast.horizon;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.commons.math3.special.Gamma;
+
+/**
+ * One way that a slot can go, were the buffer unlimited and never empty.
+ *
+ * @param arrivals quanta that arrive
+ * @param net what they add to the backlog, less what the link can send in a slot
+ * @param peak the highest that the backlog rises above where it began
+ */
+record SlotOutcome(double probability, double arrivals, double net, double peak) {
+  /** Outcomes rarer than this are left out, which sets the smallest probability resolved. */
+  private static final double NEGLIGIBLE = 1e-14;
+
+  /** Up to this many arrivals the peak's exact law is used; above, its Brownian limit. */
+  private static final int EXACT_UP_TO = 20;
+
+  /**
+   * The outcomes of Poisson arrivals.
+   *
+   * @param mean quanta expected in the slot
+   * @param drain quanta that the link can send in the slot
+   * @param resolution the narrowest range of peaks worth telling apart
+   */
+  static List<SlotOutcome> poisson(double mean, double drain, double resolution) {
+    if (mean < NEGLIGIBLE) {
+      return List.of(new SlotOutcome(1, 0, -drain, 0));
+    }
+    // Every stride-th count stands for its neighbours: the trapezoid rule on a bell curve, whose
+    // error at a stride of half the standard deviation is far below rounding.
+    double deviation = Math.sqrt(mean);
+    long stride = Math.max(1, (long) (deviation / 2));
+    List<SlotOutcome> outcomes = new ArrayList<>();
+    double total = 0;
+    for (long count = (long) Math.max(0, mean - 8 * deviation); ; count += stride) {
+      double p = Math.exp(count * Math.log(mean) - mean - Gamma.logGamma(count + 1.0)) * stride;
+      if (p >= NEGLIGIBLE) {
+        addPeaks(outcomes, p, count, drain, resolution);
+        total += p;
+      } else if (count > mean) {
+        break;
+      }
+    }
+    double scale = 1 / total;
+    outcomes.replaceAll(o -> new SlotOutcome(o.probability * scale, o.arrivals, o.net, o.peak));
+    return outcomes;
+  }
+
+  /** Cuts the peak's range into bins on whole quanta, as each whole quantum over is one loss. */
+  private static void addPeaks(
+      List<SlotOutcome> outcomes, double p, long count, double drain, double resolution) {
+    double net = count - drain;
+    double width = Math.max(resolution, Math.floor(Math.sqrt((double) count) / 4));
+    double from = Math.max(0, net);
+    double tail = peakAbove(from, count, drain);
+    if (tail < 1) {
+      outcomes.add(new SlotOutcome(p * (1 - tail), (double) count, net, from));
+    }
+    while (tail > 0) {
+      double to = (Math.floor(from / width + 1e-9) + 1) * width;
+      double beyond = Math.min(tail, peakAbove(to, count, drain));
+      beyond = p * beyond < NEGLIGIBLE ? 0 : beyond;
+      outcomes.add(new SlotOutcome(p * (tail - beyond), (double) count, net, (from + to) / 2));
+      tail = beyond;
+      from = to;
+    }
+  }
+
+  /**
+   * The chance that {@code count} arrivals at uniform times lift the backlog more than {@code y}
+   * above its start, for y at or above both 0 and the net gain. The exact sum runs over the last
+   * time the path is at y, after which the ballot theorem keeps it below.
+   */
+  private static double peakAbove(double y, long count, double drain) {
+    double room = y + drain - count;
+    if (room < 1e-9) {
+      return count == 0 ? 0 : 1;
+    }
+    if (count > EXACT_UP_TO) {
+      // The shift of 1/6 is the usual correction of a Brownian bridge for unit jumps.
+      return Math.exp(-2 * (y + 1.0 / 6) * (room + 1.0 / 6) / ((count + drain) / 2));
+    }
+    double sum = 0;
+    double ways = 1;
+    for (long j = count; j > y; j--) {
+      double t = (j - y) / drain;
+      sum += ways * power(t, j) * power(1 - t, count - j) * room / (y + drain - j);
+      ways *= (double) j / (count - j + 1);
+    }
+    return Math.min(1, sum);
+  }
+
+  private static double power(double base, long exponent) {
+    double result = 1;
+    for (long i = 0; i < exponent; i++) {
+      result *= base;
+    }
+    return result;
+  }
+}

@@ -1,0 +1,159 @@
+package io.queuecast.forecast;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.queuecast.horizon.Period;
+import io.queuecast.network.Link;
+import io.queuecast.network.Network;
+import io.queuecast.network.Objective;
+import io.queuecast.network.PacketStream;
+import io.queuecast.queue.Buffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.Random;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class ForecasterTest {
+  private static final long SECOND = 1_000_000_000;
+  private static final Timing TIMING = new Timing(20 * SECOND, SECOND);
+
+  private record Packet(int stream, Arrival arrival) {}
+
+  private final List<Report> reports = new ArrayList<>();
+  private final List<Outcome> outcomes = new ArrayList<>();
+
+  private static Network network(Buffer buffer) {
+    Period second = new Period.Interval(SECOND);
+    return new Network(
+        List.of(new Link("l", 4e6, buffer)),
+        List.of(new PacketStream("steady", "l", 1000), new PacketStream("bursty", "l", 1000)),
+        List.of(
+            new Objective("link", Objective.Scope.LINK, "l", 0.01, second, OptionalDouble.empty()),
+            new Objective(
+                "stream", Objective.Scope.STREAM, "steady", 0.01, second, OptionalDouble.empty()),
+            new Objective(
+                "block",
+                Objective.Scope.LINK,
+                "l",
+                0.02,
+                new Period.Block(200),
+                OptionalDouble.empty())));
+  }
+
+  /** A Poisson stream and an interrupted Poisson stream of mixed sizes, on a clock of 0.1 ms. */
+  private static List<Packet> traffic(long seed, double from, double to) {
+    SplittableRandom random = new SplittableRandom(seed);
+    List<Packet> packets = new ArrayList<>();
+    boolean on = false;
+    for (double t = from; t < to; t += random.nextExponential() / 1000) {
+      double u = random.nextDouble() * 1000;
+      long nanos = (long) (t * 1e4) * 100_000;
+      if (u < 150) {
+        packets.add(new Packet(0, Arrival.of(nanos, 0)));
+      } else if (u < 750 && on) {
+        packets.add(new Packet(1, Arrival.of(nanos, random.nextInt(200, 1501))));
+      } else if (u > (on ? 994 : 999)) {
+        on = !on;
+      }
+    }
+    return packets;
+  }
+
+  private Forecaster forecaster(Buffer buffer) {
+    return new Forecaster(network(buffer), TIMING, reports::add, outcomes::add);
+  }
+
+  private List<Report> run(Buffer buffer, List<Packet> packets, long until) {
+    reports.clear();
+    Forecaster forecaster = forecaster(buffer);
+    packets.forEach(packet -> assertThat(forecaster.offer(packet.stream, packet.arrival)).isTrue());
+    forecaster.advanceTo(until);
+    return List.copyOf(reports);
+  }
+
+  private List<ForecastState> states() {
+    return reports.stream().map(report -> report.forecasts().get(0).state()).toList();
+  }
+
+  static List<Buffer> buffers() {
+    return List.of(new Buffer.Packets(40), new Buffer.Bytes(36_000));
+  }
+
+  @ParameterizedTest
+  @MethodSource("buffers")
+  void isCalibratedForLinksStreamsAndBlocks(Buffer buffer) {
+    run(buffer, traffic(1, 0, 400), 400 * SECOND);
+    for (String name : List.of("link", "stream", "block")) {
+      Scorecard score = new Scorecard();
+      outcomes.stream().filter(o -> o.objective().name().equals(name)).forEach(score::add);
+      assertThat(score.violations()).isGreaterThan(50);
+      assertThat(score.ratio().orElseThrow()).as(name).isBetween(0.7, 1.4);
+    }
+  }
+
+  @Test
+  void changingTheFutureChangesNoForecastUpToThen() {
+    List<Packet> past = traffic(1, 0, 30);
+    List<List<Report>> runs = new ArrayList<>();
+    for (long seed : new long[] {2, 3}) {
+      List<Packet> packets = new ArrayList<>(past);
+      packets.addAll(traffic(seed, 30, 35));
+      runs.add(run(new Buffer.Packets(40), packets, 35 * SECOND));
+    }
+    assertThat(runs.get(0).get(29).timeNanos()).isEqualTo(30 * SECOND);
+    assertThat(runs.get(0).subList(0, 30)).isEqualTo(runs.get(1).subList(0, 30));
+    assertThat(runs.get(0).get(30).forecasts()).isNotEqualTo(runs.get(1).get(30).forecasts());
+  }
+
+  @Test
+  void theOrderOfOfferingDoesNotMatterEvenWithTies() {
+    List<Packet> packets = traffic(1, 0, 25);
+    List<Report> inOrder = run(new Buffer.Bytes(20_000), packets, 25 * SECOND);
+    Collections.shuffle(packets, new Random(4));
+    assertThat(run(new Buffer.Bytes(20_000), packets, 25 * SECOND)).isEqualTo(inOrder).hasSize(25);
+  }
+
+  @Test
+  void thereIsNoProbabilityWithoutData() {
+    List<Packet> packets = traffic(1, 0, 25);
+    packets.addAll(traffic(2, 1e9, 1e9 + 3));
+    run(new Buffer.Packets(40), packets, (1_000_000_003L) * SECOND);
+    assertThat(states().subList(0, 19)).containsOnly(ForecastState.WARMING_UP);
+    assertThat(states().subList(19, 40)).containsOnly(ForecastState.READY);
+    assertThat(states().subList(44, states().size()))
+        .as("a gap of years is skipped, and the window starts again")
+        .containsExactly(
+            ForecastState.INSUFFICIENT_DATA,
+            ForecastState.WARMING_UP,
+            ForecastState.WARMING_UP,
+            ForecastState.WARMING_UP);
+    assertThat(reports.stream().flatMap(report -> report.forecasts().stream()))
+        .allMatch(
+            forecast ->
+                forecast.violation().isPresent() == (forecast.state() == ForecastState.READY));
+  }
+
+  @Test
+  void anArrivalInAStepThatHasEndedIsLate() {
+    Forecaster forecaster = forecaster(new Buffer.Packets(40));
+    forecaster.offer(0, Arrival.of(0, 0));
+    forecaster.advanceTo(SECOND + 5);
+    assertThat(forecaster.offer(0, Arrival.of(SECOND - 1, 0))).isFalse();
+    assertThat(forecaster.offer(0, Arrival.of(SECOND, 0))).isTrue();
+  }
+
+  @Test
+  void sampledRecordsAreNeitherForecastNorScored() {
+    List<Packet> packets = traffic(1, 0, 25);
+    packets.add(new Packet(0, new Arrival(22 * SECOND, 1, 1000, 0, 100)));
+    run(new Buffer.Packets(40), packets, 25 * SECOND);
+    assertThat(states().subList(21, 24))
+        .containsExactly(ForecastState.READY, ForecastState.UNRESOLVED, ForecastState.UNRESOLVED);
+    assertThat(outcomes).noneMatch(outcome -> outcome.startNanos() == 22 * SECOND);
+  }
+}

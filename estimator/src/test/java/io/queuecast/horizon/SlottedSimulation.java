@@ -1,0 +1,85 @@
+package io.queuecast.horizon;
+
+import io.queuecast.network.Link;
+import io.queuecast.queue.Buffer;
+import io.queuecast.simulation.PeriodTally;
+import io.queuecast.simulation.ReplayedLink;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import org.apache.commons.math3.distribution.PoissonDistribution;
+import org.apache.commons.math3.random.Well19937c;
+
+/** The oracle of {@link SlottedSolver}: draws the model's packets and replays them. */
+final class SlottedSimulation {
+  private final SlottedQueue queue;
+  private final double[][] transitions;
+  private final PoissonDistribution[] counts;
+  private final SplittableRandom random = new SplittableRandom(1);
+  private long periods;
+  private long violations;
+
+  SlottedSimulation(SlottedQueue queue) {
+    this.queue = queue;
+    transitions = queue.arrivals().transitions();
+    Well19937c source = new Well19937c(2);
+    double slot = queue.arrivals().slotSeconds();
+    counts =
+        Arrays.stream(queue.arrivals().rates())
+            .mapToObj(
+                rate -> new PoissonDistribution(source, rate * slot + 1e-12, 1e-12, 1_000_000))
+            .toArray(PoissonDistribution[]::new);
+  }
+
+  /** The share of so many consecutive periods that violate. */
+  double level(Period period, double threshold, int count) {
+    run(period, threshold, 0, 0, count);
+    return (double) violations / periods;
+  }
+
+  /** The share of so many runs from one state whose first period violates. */
+  double probability(Period period, double threshold, int phase, int backlog, int runs) {
+    for (int run = 1; run <= runs; run++) {
+      run(period, threshold, phase, backlog, run);
+    }
+    return (double) violations / periods;
+  }
+
+  private void run(Period period, double threshold, int firstPhase, int backlog, int until) {
+    ReplayedLink link =
+        new ReplayedLink(
+            new Link("l", queue.drainRate() * 8, new Buffer.Packets((int) queue.capacity())));
+    link.offer(0, backlog, 1);
+    PeriodTally tally =
+        new PeriodTally(
+            period,
+            0,
+            (start, packets, lost) -> {
+              if (periods < until) {
+                periods++;
+                violations += packets > 0 && (double) lost / packets > threshold ? 1 : 0;
+              }
+            });
+    double slotNanos = queue.arrivals().slotSeconds() * 1e9;
+    int phase = firstPhase;
+    for (long slot = 0; periods < until; slot++) {
+      for (double at : random.doubles(counts[phase].sample()).sorted().toArray()) {
+        long time = (long) ((slot + at) * slotNanos);
+        long accepted = link.offer(time, 1, 1);
+        if (random.nextDouble() < queue.counting().get(phase).share()) {
+          tally.add(time, accepted, 1 - accepted);
+        }
+      }
+      tally.advanceTo((long) ((slot + 1) * slotNanos));
+      phase = next(transitions[phase]);
+    }
+  }
+
+  private int next(double[] row) {
+    double u = random.nextDouble();
+    int phase = 0;
+    while (phase < row.length - 1 && u >= row[phase]) {
+      u -= row[phase++];
+    }
+    return phase;
+  }
+}
