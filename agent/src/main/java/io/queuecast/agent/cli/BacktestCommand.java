@@ -1,0 +1,168 @@
+package io.queuecast.agent.cli;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.ingest.MergedTraces;
+import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Json;
+import io.queuecast.agent.text.Seconds;
+import io.queuecast.agent.text.Texts;
+import io.queuecast.forecast.Outcome;
+import io.queuecast.forecast.Scorecard;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.apache.commons.csv.CSVFormat;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "backtest", description = "Run the agent's forecaster over traces and score it.")
+final class BacktestCommand implements Callable<Integer> {
+  private static final CSVFormat CSV = CSVFormat.DEFAULT.builder().setRecordSeparator('\n').get();
+
+  @Spec private CommandSpec spec;
+  @Mixin private Output output;
+
+  @Parameters(index = "0", paramLabel = "CONFIG", description = "The configuration file.")
+  private Path file;
+
+  @Parameters(
+      index = "1..*",
+      arity = "1..*",
+      paramLabel = "STREAM=TRACE",
+      description =
+          "A trace and its stream. A trace whose rows name their streams may stand alone.")
+  private List<String> traces;
+
+  @Option(
+      names = "--forecasts",
+      paramLabel = "FILE",
+      description = "Write each period's forecast and outcome as CSV.")
+  private @Nullable Path forecasts;
+
+  @Override
+  public Integer call() throws IOException {
+    Config config = Config.offline(file);
+    if (config.network().objectives().isEmpty()) {
+      throw new BadInputException(file + ": there are no objectives to score");
+    }
+    List<MergedTraces.Source> sources = traces.stream().map(MergedTraces.Source::parse).toList();
+    List<Path> inputs =
+        Stream.concat(Stream.of(file), sources.stream().map(source -> Path.of(source.file())))
+            .toList();
+    Map<String, Scorecard> scores = new LinkedHashMap<>();
+    config
+        .network()
+        .objectives()
+        .forEach(objective -> scores.put(objective.name(), new Scorecard()));
+    Rejections rejections = new Rejections();
+    PrintWriter err = spec.commandLine().getErr();
+    try (ResultFile csv = forecasts == null ? null : new ResultFile(forecasts, inputs)) {
+      Writer rows = csv == null ? Writer.nullWriter() : csv.writer();
+      CSV.printRecord(rows, "start", "objective", "probability", "model_probability", "violated");
+      Consumer<Outcome> score =
+          outcome -> Objects.requireNonNull(scores.get(outcome.objective().name())).add(outcome);
+      new Backtest(config, rejections, score.andThen(outcome -> write(rows, outcome)))
+          .run(sources, err);
+      if (csv != null) {
+        csv.commit();
+      }
+    }
+    scores.forEach(
+        (name, score) -> {
+          if (score.periods() == 0) {
+            err.println(
+                name
+                    + ": no period had a forecast. That takes more than a window ("
+                    + Seconds.format(config.timing().windowNanos())
+                    + " s) of packet timing, with 100 packets or more in it.");
+          }
+        });
+    output.print(
+        json(scores).put("rejected", rejections.total()), out -> tables(scores, rejections, out));
+    return 0;
+  }
+
+  private static void write(Writer rows, Outcome outcome) {
+    if (outcome.forecast().isPresent()) {
+      double probability = outcome.forecast().get().probability();
+      try {
+        CSV.printRecord(
+            rows,
+            Seconds.format(outcome.startNanos()),
+            Texts.inert(outcome.objective().name()),
+            probability,
+            probability,
+            outcome.violated() ? 1 : 0);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+
+  private static ObjectNode json(Map<String, Scorecard> scores) {
+    ObjectNode result = Json.object();
+    ObjectNode objectives = result.putObject("objectives");
+    scores.forEach(
+        (name, score) -> {
+          ObjectNode objective =
+              objectives
+                  .putObject(name)
+                  .put("periods", score.periods())
+                  .put("violations", score.violations());
+          Json.put(objective, "skill", score.skill());
+          Json.put(objective, "ratio", score.ratio());
+          ArrayNode bins = objective.putArray("reliability");
+          for (Scorecard.Bin bin : score.reliability()) {
+            bins.addObject()
+                .put("from", bin.from())
+                .put("to", bin.to())
+                .put("periods", bin.periods())
+                .put("mean_forecast", bin.meanForecast())
+                .put("violations", bin.violations());
+          }
+        });
+    return result;
+  }
+
+  private static void tables(
+      Map<String, Scorecard> scores, Rejections rejections, PrintWriter out) {
+    Table summary = new Table("objective", "periods", "violations", "skill", "ratio");
+    scores.forEach(
+        (name, score) ->
+            summary.add(name, score.periods(), score.violations(), score.skill(), score.ratio()));
+    summary.print(out);
+    scores.forEach(
+        (name, score) -> {
+          out.printf("%nReliability of %s%n", name);
+          Table table = new Table("forecast", "periods", "mean forecast", "share violated");
+          for (Scorecard.Bin bin : score.reliability()) {
+            table.add(
+                bin.from() + " to " + bin.to(),
+                bin.periods(),
+                bin.meanForecast(),
+                (double) bin.violations() / bin.periods());
+          }
+          table.print(out);
+        });
+    if (rejections.total() > 0) {
+      out.printf("%nRecords skipped: %d%n", rejections.total());
+    }
+  }
+}

@@ -1,0 +1,103 @@
+package io.queuecast.agent.cli;
+
+import io.queuecast.agent.Agent;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.agent.demo.DemoTraffic;
+import io.queuecast.agent.demo.EmbeddedBroker;
+import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.Report;
+import io.queuecast.horizon.Violation;
+import io.queuecast.network.Objective;
+import java.io.PrintWriter;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "demo",
+    description =
+        "Run the agent on a broker of its own, with traffic that drifts into overload and out"
+            + " again.")
+final class DemoCommand implements Callable<Integer> {
+  private static final long TICK_MILLIS = 100;
+  private static final String ROW = "%-9s %-12s %-18s %12s %12s %10s%n";
+
+  @Spec private CommandSpec spec;
+
+  @Option(
+      names = "--port",
+      paramLabel = "N",
+      defaultValue = "9464",
+      description = "The HTTP port (default: ${DEFAULT-VALUE}).")
+  private int port;
+
+  private long printedNanos;
+
+  @Override
+  public Integer call() throws Exception {
+    if (port < 0 || port > 65535) {
+      throw new BadInputException("--port " + port + " is not a port from 0 to 65535");
+    }
+    PrintWriter err = spec.commandLine().getErr();
+    try (Lifetime lifetime = new Lifetime()) {
+      err.println("Starting a Kafka broker on loopback...");
+      EmbeddedBroker broker = lifetime.open(EmbeddedBroker::new);
+      Config config = DemoTraffic.config(broker.address(), port);
+      KafkaSettings kafka = config.kafka().orElseThrow();
+      Publisher publisher =
+          lifetime.open(() -> new Publisher(kafka.client(), kafka.topics().get(0)));
+      Agent agent = lifetime.open(() -> new Agent(config));
+      err.printf("Serving %s/metrics and %1$s/v1/forecasts. Ctrl-C stops.%n", agent.url());
+      // The first window is filled from the past, so that forecasts show at once.
+      long backfill =
+          config.timing().windowNanos() + config.graceNanos() + 2 * config.timing().stepNanos();
+      DemoTraffic traffic = new DemoTraffic(nowNanos() - backfill, nowNanos());
+      while (lifetime.whileOpen(() -> traffic.generateUntil(nowNanos(), publisher::send))) {
+        if (agent.failure().isDone()) {
+          throw RunCommand.stopped(agent.failure().get());
+        }
+        agent.board().read().forEach(posting -> print(posting.report()));
+        Thread.sleep(TICK_MILLIS);
+      }
+    }
+    return 0;
+  }
+
+  private static long nowNanos() {
+    return System.currentTimeMillis() * 1_000_000;
+  }
+
+  private void print(Report report) {
+    if (report.timeNanos() <= printedNanos
+        || report.forecasts().stream().allMatch(f -> f.state() == ForecastState.WARMING_UP)) {
+      return;
+    }
+    PrintWriter out = spec.commandLine().getOut();
+    if (printedNanos == 0) {
+      out.printf(ROW, "UTC", "objective", "state", "probability", "level", "replayed");
+    }
+    printedNanos = report.timeNanos();
+    String time = Instant.EPOCH.plusNanos(printedNanos).toString().substring(11, 19);
+    for (Forecast forecast : report.forecasts()) {
+      Objective objective = forecast.objective();
+      Optional<Violation> violation = forecast.violation();
+      boolean over = violation.filter(v -> v.level() > objective.tolerance().orElse(1)).isPresent();
+      out.printf(
+          ROW,
+          time,
+          objective.name(),
+          over ? "over tolerance" : forecast.state().label(),
+          violation.map(v -> Table.format(v.probability())).orElse("-"),
+          violation.map(v -> Table.format(v.level())).orElse("-"),
+          forecast.violations() + "/" + forecast.periods());
+    }
+  }
+}

@@ -1,0 +1,115 @@
+package io.queuecast.agent.cli;
+
+import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.agent.ingest.MergedTraces;
+import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Json;
+import io.queuecast.agent.text.Texts;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "publish", description = "Send traces to Kafka, merged in order of time.")
+final class PublishCommand implements Callable<Integer> {
+  @Spec private CommandSpec spec;
+  @Mixin private Output output;
+
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "[STREAM=]TRACE",
+      description = "A trace, or - for standard input, and its stream if its rows name none.")
+  private List<String> traces;
+
+  @Option(
+      names = "--bootstrap-servers",
+      required = true,
+      paramLabel = "S",
+      description = "The brokers, as host:port.")
+  private String servers;
+
+  @Option(
+      names = "--topic",
+      required = true,
+      paramLabel = "T",
+      description = "The topic; it is made if it is missing.")
+  private String topic;
+
+  @Option(
+      names = "--speed",
+      paramLabel = "X",
+      description = "Keep to X times the trace's own pace (default: as fast as possible).")
+  private double speed = Double.POSITIVE_INFINITY;
+
+  @Option(
+      names = "--client-config",
+      paramLabel = "FILE",
+      description = "A properties file for the Kafka client, such as a login.")
+  private @Nullable Path clientConfig;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    if (!(speed > 0)) {
+      throw new BadInputException("--speed must be above 0, such as 1 for the trace's own pace");
+    }
+    Rejections rejections = new Rejections();
+    long sent = 0;
+    try (MergedTraces rows =
+            new MergedTraces(traces.stream().map(MergedTraces.Source::parse).toList(), rejections);
+        Publisher publisher =
+            new Publisher(client(), checked("--topic", topic, KafkaSettings::topic));
+        ProgressBar bar = new ProgressBar(spec.commandLine().getErr(), rows::progress)) {
+      long began = System.nanoTime();
+      long first = 0;
+      for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
+        first = sent++ == 0 ? row.arrival().timeNanos() : first;
+        long due = (long) ((row.arrival().timeNanos() - first) / speed);
+        TimeUnit.NANOSECONDS.sleep(due - (System.nanoTime() - began));
+        publisher.send(row.stream(), row.arrival());
+        bar.tick();
+      }
+    }
+    output.print(Json.object().put("published", sent).put("rejected", rejections.total()));
+    return 0;
+  }
+
+  private Map<String, Object> client() {
+    Map<String, Object> client = new HashMap<>();
+    if (clientConfig != null) {
+      try (InputStream in = Files.newInputStream(clientConfig)) {
+        Properties properties = new Properties();
+        properties.load(Texts.reader(in));
+        properties.forEach((key, value) -> client.put(key.toString(), value));
+      } catch (IOException e) {
+        throw BadInputException.of(clientConfig, e);
+      }
+    }
+    client.put(
+        "bootstrap.servers", checked("--bootstrap-servers", servers, KafkaSettings::servers));
+    return client;
+  }
+
+  private static String checked(String option, String value, UnaryOperator<String> check) {
+    try {
+      return check.apply(value);
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException(option + " " + Texts.quote(value) + " " + e.getMessage());
+    }
+  }
+}

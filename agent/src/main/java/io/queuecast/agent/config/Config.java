@@ -1,0 +1,94 @@
+package io.queuecast.agent.config;
+
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Texts;
+import io.queuecast.forecast.Timing;
+import io.queuecast.network.Network;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A whole configuration file, checked.
+ *
+ * @param graceNanos how far an arrival may be behind the newest and still count
+ * @param staleAfter how long input may stop before forecasts are withdrawn
+ */
+public record Config(
+    Optional<KafkaSettings> kafka,
+    HttpSettings http,
+    Timing timing,
+    long graceNanos,
+    Duration staleAfter,
+    Network network) {
+
+  private static final long SECOND = 1_000_000_000;
+  private static final int LONGEST_FILE = 16 << 20;
+
+  /** Reads a file for offline work: the kafka section, and so its secrets, are passed over. */
+  public static Config offline(Path file) {
+    return read(ConfigNode.parse(file.toString(), text(file)), null);
+  }
+
+  /** Reads all of a file, taking {@code ${NAME}} from the environment. */
+  public static Config load(Path file, Map<String, String> environment) {
+    return parse(file.toString(), text(file), environment);
+  }
+
+  /** Reads all of a text; the name is for its errors. */
+  public static Config parse(String name, String text, Map<String, String> environment) {
+    return read(ConfigNode.parse(name, text), environment);
+  }
+
+  private static String text(Path file) {
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] bytes = in.readNBytes(LONGEST_FILE + 1);
+      if (bytes.length > LONGEST_FILE) {
+        throw new BadInputException(file + ": a configuration may be at most 16 MiB");
+      }
+      StringWriter text = new StringWriter();
+      Texts.reader(new ByteArrayInputStream(bytes)).transferTo(text);
+      return text.toString();
+    } catch (IOException e) {
+      throw BadInputException.of(file, e);
+    }
+  }
+
+  private static Config read(ConfigNode root, @Nullable Map<String, String> environment) {
+    root.allow(
+        "kafka",
+        "http",
+        "window",
+        "step",
+        "grace",
+        "stale-after",
+        "packet-size",
+        "links",
+        "streams",
+        "objectives");
+    long window = root.value("window", Units::positiveNanos, 60 * SECOND);
+    long step = root.value("step", Units::positiveNanos, SECOND);
+    long grace = root.value("grace", Units::nanos, 2 * SECOND);
+    long staleAfter =
+        root.value("stale-after", Units::positiveNanos, Math.max(10 * SECOND, 3 * step + grace));
+    return new Config(
+        environment == null
+            ? Optional.empty()
+            : root.find("kafka").map(node -> KafkaSettings.read(node, environment)),
+        root.find("http").map(HttpSettings::read).orElse(HttpSettings.DEFAULT),
+        root.find("window")
+            .or(() -> root.find("step"))
+            .orElse(root)
+            .build(() -> new Timing(window, step)),
+        grace,
+        Duration.ofNanos(staleAfter),
+        NetworkReader.read(root));
+  }
+}

@@ -1,0 +1,5 @@
+/** The configuration file: its syntax, its units and its errors. */
+@NullMarked
+package io.queuecast.agent.config;
+
+import org.jspecify.annotations.NullMarked;

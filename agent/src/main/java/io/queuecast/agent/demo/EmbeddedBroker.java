@@ -1,0 +1,83 @@
+package io.queuecast.agent.demo;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Properties;
+import kafka.server.KafkaConfig;
+import kafka.server.KafkaRaftServer;
+import org.apache.commons.io.FileUtils;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.utils.Time;
+import org.apache.kafka.metadata.storage.Formatter;
+import org.apache.kafka.server.common.MetadataVersion;
+
+/** A real single-node KRaft broker in this process, on loopback. Closing it deletes its data. */
+public final class EmbeddedBroker implements AutoCloseable {
+  private final Path folder = Files.createTempDirectory("queuecast-broker");
+  private final String address;
+  private final KafkaRaftServer server;
+
+  public EmbeddedBroker() throws IOException {
+    String controller;
+    try (ServerSocket first = freePort();
+        ServerSocket second = freePort()) {
+      address = "127.0.0.1:" + first.getLocalPort();
+      controller = "127.0.0.1:" + second.getLocalPort();
+    }
+    Properties config = new Properties();
+    config.put("process.roles", "broker,controller");
+    config.put("node.id", "1");
+    config.put("log.dirs", folder.toString());
+    config.put("listeners", "PLAINTEXT://" + address + ",CONTROLLER://" + controller);
+    config.put("controller.listener.names", "CONTROLLER");
+    config.put("controller.quorum.voters", "1@" + controller);
+    config.put("auto.create.topics.enable", "false");
+    config.put("group.initial.rebalance.delay.ms", "0");
+    config.put("offsets.topic.num.partitions", "1");
+    config.put("offsets.topic.replication.factor", "1");
+    config.put("log.cleaner.dedupe.buffer.size", Integer.toString(4 << 20));
+    format();
+    server = new KafkaRaftServer(KafkaConfig.fromProps(config, false), Time.SYSTEM);
+    server.startup();
+  }
+
+  private static ServerSocket freePort() throws IOException {
+    return new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+  }
+
+  private void format() throws IOException {
+    try {
+      new Formatter()
+          .setPrintStream(
+              new java.io.PrintStream(
+                  OutputStream.nullOutputStream(), false, StandardCharsets.UTF_8))
+          .setNodeId(1)
+          .setClusterId(Uuid.randomUuid().toString())
+          .addDirectory(folder.toString())
+          .setMetadataLogDirectory(folder.toString())
+          .setControllerListenerName("CONTROLLER")
+          .setReleaseVersion(MetadataVersion.latestProduction())
+          .run();
+    } catch (Exception e) {
+      throw new IOException(
+          "cannot prepare the broker's folder " + folder + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** The value for {@code bootstrap-servers}. */
+  public String address() {
+    return address;
+  }
+
+  @Override
+  public void close() {
+    server.shutdown();
+    server.awaitShutdown();
+    FileUtils.deleteQuietly(folder.toFile());
+  }
+}

@@ -1,0 +1,21 @@
+package io.queuecast.agent.ingest;
+
+import java.util.Locale;
+
+/** Why a record was skipped. */
+public enum Rejection {
+  /** It is not in any format that is read. */
+  MALFORMED,
+  /** Its time is missing or cannot be read. */
+  BAD_TIME,
+  /** Its bytes, packets, duration or sampling rate cannot be read or are out of range. */
+  BAD_VALUE,
+  /** It names no stream, or one that is not fitted from arrivals. */
+  UNKNOWN_STREAM,
+  /** It came after its step had ended. */
+  LATE;
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,48 @@
+package io.queuecast.agent.metrics;
+
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
+import io.micrometer.core.instrument.binder.system.UptimeMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.queuecast.agent.ingest.Rejection;
+import io.queuecast.agent.pipeline.Board;
+import io.queuecast.agent.pipeline.PipelineStatus;
+
+/** Everything that {@code /metrics} shows: forecasts, the pipeline's health and the JVM's. */
+public final class Metrics {
+  public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+
+  public Metrics(Board board, PipelineStatus status) {
+    registry.getPrometheusRegistry().register(new BoardCollector(board));
+    FunctionCounter.builder("queuecast.arrivals", status, s -> (double) s.arrivals())
+        .description("Arrivals decoded from Kafka.")
+        .register(registry);
+    for (Rejection reason : Rejection.values()) {
+      FunctionCounter.builder(
+              "queuecast.rejected.records", status, s -> (double) s.rejections().count(reason))
+          .description("Records or arrivals skipped, by reason.")
+          .tag("reason", reason.label())
+          .register(registry);
+    }
+    Gauge.builder("queuecast.consumer.lag.records", status::lag)
+        .description("Records not yet read on this agent's source partitions.")
+        .register(registry);
+    Gauge.builder("queuecast.ready", () -> status.problem().isEmpty() ? 1 : 0)
+        .description("1 while the agent is connected and consuming.")
+        .register(registry);
+    new JvmMemoryMetrics().bindTo(registry);
+    new ProcessorMetrics().bindTo(registry);
+    new UptimeMetrics().bindTo(registry);
+  }
+
+  /** The series in Prometheus's text format. */
+  public String scrape() {
+    return registry.scrape();
+  }
+}

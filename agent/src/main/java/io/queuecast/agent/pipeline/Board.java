@@ -1,0 +1,87 @@
+package io.queuecast.agent.pipeline;
+
+import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.Report;
+import io.queuecast.network.Network;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentSkipListMap;
+
+/**
+ * The latest report of each group that this agent runs. The pipeline posts finished reports, and
+ * scrapes read them without waiting. Staleness is judged when reading, so that a stuck pipeline
+ * cannot leave an old probability standing.
+ */
+public final class Board {
+  /**
+   * A report as readers see it.
+   *
+   * @param timed whether a step has ended, without which the report's time means nothing
+   * @param age on the wall clock, since it was posted
+   */
+  public record Posting(Report report, boolean timed, Duration age) {}
+
+  private record Posted(Report report, boolean timed, Instant at) {}
+
+  private final Map<String, Posted> groups = new ConcurrentSkipListMap<>();
+  private final InstantSource clock;
+  private final Duration staleAfter;
+
+  public Board(InstantSource clock, Duration staleAfter) {
+    this.clock = clock;
+    this.staleAfter = staleAfter;
+  }
+
+  /** Shows a group's objectives as warming up, before its first report. */
+  public void claim(String key, Network group) {
+    List<Forecast> waiting =
+        group.objectives().stream()
+            .map(
+                objective ->
+                    new Forecast(objective, 0, ForecastState.WARMING_UP, Optional.empty(), 0, 0))
+            .toList();
+    groups.put(key, new Posted(new Report(0, waiting, List.of()), false, clock.instant()));
+  }
+
+  public void post(String key, Report report) {
+    groups.put(key, new Posted(report, true, clock.instant()));
+  }
+
+  void release(String key) {
+    groups.remove(key);
+  }
+
+  public List<Posting> read() {
+    return groups.values().stream().map(this::read).toList();
+  }
+
+  /** A group's report, if its input has stopped. */
+  Optional<Report> staleReport(String key) {
+    return Optional.ofNullable(groups.get(key))
+        .map(this::read)
+        .filter(p -> isStale(p.timed, p.age))
+        .map(Posting::report);
+  }
+
+  private Posting read(Posted posted) {
+    Duration age = Duration.between(posted.at, clock.instant());
+    Report report = posted.report;
+    if (isStale(posted.timed, age)) {
+      report =
+          new Report(
+              report.timeNanos(),
+              report.forecasts().stream().map(Forecast::stale).toList(),
+              List.of());
+    }
+    return new Posting(report, posted.timed, age);
+  }
+
+  private boolean isStale(boolean timed, Duration age) {
+    return timed && age.compareTo(staleAfter) > 0;
+  }
+}

@@ -1,0 +1,235 @@
+package io.queuecast.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.demo.EmbeddedBroker;
+import io.queuecast.agent.text.Texts;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.zip.GZIPInputStream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.ConfigResource;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class AgentIT {
+  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static EmbeddedBroker broker;
+  private static Topics topics;
+
+  @TempDir private Path folder;
+
+  @BeforeAll
+  static void startBroker() throws IOException {
+    broker = new EmbeddedBroker();
+    topics = new Topics(broker.address());
+  }
+
+  @AfterAll
+  static void stopBroker() {
+    broker.close();
+  }
+
+  private Path config(String name, String more) throws IOException {
+    return Files.writeString(
+        folder.resolve("agent.yaml"),
+        """
+        kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %2$s, partitions: 2}
+        http: {port: 0}
+        links: {wan: {rate: 3.6Mbit/s, buffer: 32 packets}}
+        streams: {lan: {path: [wan]}}
+        objectives: {'loss "1%%"': {link: wan, loss: 1%%, interval: 1s, tolerate: 5%%}}
+        """
+                .formatted(broker.address(), name)
+            + more);
+  }
+
+  private static JsonNode latest(Agent agent) throws Exception {
+    return Web.json(agent.url() + "/v1/forecasts").at("/forecasts/0");
+  }
+
+  private static String metrics(Agent agent) throws Exception {
+    return Web.get(agent.url() + "/metrics").body();
+  }
+
+  @Test
+  void realTrafficGivesTheForecastsOfBacktestToPrometheus() throws Exception {
+    Path trace = folder.resolve("cut.csv");
+    try (BufferedReader all =
+        Texts.reader(
+            new GZIPInputStream(
+                Files.newInputStream(Outside.shared("traces/bellcore-lan.csv.gz"))))) {
+      Files.write(
+          trace,
+          all.lines()
+              .takeWhile(line -> line.equals("time") || Double.parseDouble(line) < 300)
+              .toList());
+    }
+    Path config = config("bellcore", "stale-after: 5min\n");
+    Path rows = folder.resolve("rows.csv");
+    assertThat(Cli.run("backtest", config, "lan=" + trace, "--forecasts", rows).status()).isZero();
+    Map<Long, Double> expected = new TreeMap<>();
+    Files.readAllLines(rows).stream()
+        .skip(1)
+        .map(line -> line.split(","))
+        .forEach(cells -> expected.put(Long.valueOf(cells[0]), Double.valueOf(cells[2])));
+    expected
+        .keySet()
+        .removeIf(start -> start > 297); // The agent holds the last two seconds as grace.
+    topics.create("bellcore", 4);
+    try (Agent agent = new Agent(Config.load(config, Map.of()));
+        Prometheus prometheus = new Prometheus(folder, agent.url(), "")) {
+      await().atMost(PATIENCE).until(() -> Web.get(agent.url() + "/readyz").statusCode() == 200);
+      assertThat(
+              Cli.run(
+                      "publish",
+                      "lan=" + trace,
+                      "--bootstrap-servers",
+                      broker.address(),
+                      "--topic",
+                      "bellcore")
+                  .status())
+          .isZero();
+      await()
+          .atMost(PATIENCE)
+          .untilAsserted(
+              () ->
+                  assertThat(readyForecasts("bellcore-forecasts"))
+                      .hasSize(238)
+                      .isEqualTo(expected));
+      await()
+          .atMost(PATIENCE)
+          .ignoreExceptions()
+          .untilAsserted(
+              () -> {
+                JsonNode series = prometheus.query("queuecast_violation_probability").get(0);
+                assertThat(series.at("/metric/objective").asText()).isEqualTo("loss \"1%\"");
+                assertThat(series.at("/value/1").asDouble()).isEqualTo(expected.get(297L));
+              });
+      String own =
+          metrics(agent)
+              .lines()
+              .filter(line -> line.contains("queuecast_"))
+              .collect(Collectors.joining("\n", "", "\n"));
+      assertThat(own).contains("queuecast_rejected_records_total{reason=\"late\"} 0.0");
+      Cli lint = Cli.exec(new ProcessBuilder(Outside.program("promtool"), "check", "metrics"), own);
+      assertThat(lint.status()).as(lint.out()).isZero();
+    }
+    checkTopics();
+  }
+
+  private static void checkTopics() throws Exception {
+    try (Admin admin = Admin.create(topics.client())) {
+      for (int p = 0; p < 4; p++) {
+        TopicPartition partition = new TopicPartition("bellcore", p);
+        assertThat(
+                admin
+                    .listOffsets(Map.of(partition, OffsetSpec.latest()))
+                    .partitionResult(partition)
+                    .get()
+                    .offset())
+            .isPositive();
+      }
+      ConfigResource forecasts =
+          new ConfigResource(ConfigResource.Type.TOPIC, "bellcore-forecasts");
+      assertThat(
+              admin
+                  .describeConfigs(List.of(forecasts))
+                  .all()
+                  .get()
+                  .get(forecasts)
+                  .get("cleanup.policy")
+                  .value())
+          .isEqualTo("compact");
+    }
+  }
+
+  private static Map<Long, Double> readyForecasts(String topic) throws IOException {
+    return topics.read(topic).stream()
+        .filter(message -> message.has("violation_probability"))
+        .collect(
+            Collectors.toMap(
+                m -> m.get("time").asLong(), m -> m.get("violation_probability").asDouble()));
+  }
+
+  @Test
+  void badRecordsAreCountedAndAForecastIsWithdrawnWhenInputStops() throws Exception {
+    try (Agent agent =
+            new Agent(Config.load(config("rough", "window: 5s\nstale-after: 4s\n"), Map.of()));
+        KafkaProducer<String, String> producer = topics.producer()) {
+      await()
+          .atMost(PATIENCE)
+          .untilAsserted(
+              () ->
+                  assertThat(Web.get(agent.url() + "/readyz").body())
+                      .contains("the topic rough does not exist"));
+      assertThat(Web.get(agent.url() + "/healthz").statusCode()).isEqualTo(200);
+      topics.create("rough", 3);
+      await()
+          .atMost(PATIENCE)
+          .until(() -> latest(agent).path("state").asText().equals("warming_up"));
+      assertThat(metrics(agent))
+          .doesNotContain("queuecast_violation_probability")
+          .contains("queuecast_violation_tolerance");
+      for (String bad :
+          Arrays.asList(
+              "{\"time\": ",
+              null,
+              "{\"time\": \"noon\"}",
+              "{\"bytes\": -1}",
+              "{\"stream\": \"wan\"}")) {
+        producer.send(new ProducerRecord<>("rough", 0, "lan", bad));
+      }
+      // Keyed, timed by the record and up to 1.5 s out of order; the other partitions stay idle.
+      SplittableRandom random = new SplittableRandom(1);
+      for (long millis = 100_000; millis < 112_000; millis += 4) {
+        producer.send(
+            new ProducerRecord<>(
+                "rough", 0, millis - random.nextInt(1500), "lan", "{\"bytes\": 900}"));
+      }
+      await()
+          .atMost(PATIENCE)
+          .until(
+              () ->
+                  latest(agent).path("time").asInt() == 109
+                      && latest(agent).has("violation_probability"));
+      producer.send(new ProducerRecord<>("rough", 1, null, "{\"stream\": \"lan\", \"time\": 100}"));
+      await().atMost(PATIENCE).until(() -> latest(agent).path("state").asText().equals("stale"));
+      assertThat(latest(agent).has("violation_probability")).isFalse();
+      assertThat(metrics(agent))
+          .doesNotContain("queuecast_violation_probability", "queuecast_violation_level")
+          .contains(
+              "queuecast_arrivals_total 3001.0",
+              "{reason=\"malformed\"} 2.0",
+              "{reason=\"bad_time\"} 1.0",
+              "{reason=\"bad_value\"} 1.0",
+              "{reason=\"unknown_stream\"} 1.0",
+              "{reason=\"late\"} 1.0");
+      await()
+          .atMost(PATIENCE)
+          .untilAsserted(
+              () ->
+                  assertThat(topics.read("rough-forecasts"))
+                      .last()
+                      .matches(m -> m.get("state").asText().equals("stale")));
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package io.queuecast.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DemoIT {
+  @Test
+  void showsForecastsAndLeavesNothingBehind(@TempDir Path temporary, @TempDir Path logs)
+      throws Exception {
+    int port = Web.freePort();
+    Path out = logs.resolve("out");
+    Process demo =
+        Cli.jar(temporary, "demo", "--port", port)
+            .redirectErrorStream(true)
+            .redirectOutput(out.toFile())
+            .start();
+    try {
+      await()
+          .atMost(Duration.ofSeconds(90))
+          .untilAsserted(
+              () ->
+                  assertThat(Files.readString(out))
+                      .containsPattern("video-fec +(ready|over tolerance) +\\d"));
+      assertThat(Web.get("http://127.0.0.1:" + port + "/metrics").body())
+          .contains("queuecast_violation_probability{objective=\"video-fec\"}");
+      assertThat(temporary).isNotEmptyDirectory();
+      demo.destroy();
+      assertThat(demo.waitFor(60, TimeUnit.SECONDS)).isTrue();
+      assertThat(temporary).isEmptyDirectory();
+      assertThat(Files.readString(out)).doesNotContain("Exception", "ERROR");
+    } finally {
+      demo.destroyForcibly();
+    }
+  }
+}

@@ -1,0 +1,43 @@
+package io.queuecast.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
+
+/** What tests use beyond Java and Maven. Without it a test is skipped, or fails when CI=true. */
+public final class Outside {
+  public static final Path ROOT =
+      Path.of(System.getProperty("queuecast.root")).toAbsolutePath().normalize();
+
+  private Outside() {}
+
+  /** A file of the public data kept beside the checkout. */
+  public static Path shared(String name) {
+    Path file = ROOT.resolveSibling("shared").resolve(name);
+    need(Files.exists(file), "../shared/" + name + " is missing");
+    return file;
+  }
+
+  /** A program on the PATH. */
+  public static String program(String name) {
+    Optional<Path> found =
+        Stream.of(System.getenv("PATH").split(File.pathSeparator))
+            .map(folder -> Path.of(folder, name))
+            .filter(Files::isExecutable)
+            .findFirst();
+    need(found.isPresent(), name + " is not installed");
+    return found.orElseThrow().toString();
+  }
+
+  private static void need(boolean present, String reason) {
+    if ("true".equals(System.getenv("CI"))) {
+      assertThat(present).as(reason).isTrue();
+    }
+    Assumptions.assumeTrue(present, reason);
+  }
+}

@@ -1,0 +1,107 @@
+package io.queuecast.agent.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.queuecast.agent.Cli;
+import io.queuecast.agent.Outside;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CommandsTest {
+  @TempDir private Path folder;
+
+  private Path config(String objective) throws IOException {
+    return Files.writeString(
+        folder.resolve("c.yaml"),
+        """
+        links: {wan: {rate: 3.6Mbit/s, buffer: 32 packets}}
+        streams: {lan: {path: [wan]}}
+        objectives: {'%s': {link: wan, loss: 1%%, interval: 1s}}
+        """
+            .formatted(objective));
+  }
+
+  @Test
+  void backtestOfBellcoreIsSkilfulAndCalibrated() throws IOException {
+    JsonNode score =
+        Cli.run(
+                "backtest",
+                config("o"),
+                "lan=" + Outside.shared("traces/bellcore-lan.csv.gz"),
+                "--json")
+            .json()
+            .at("/objectives/o");
+    assertThat(score.get("periods").asInt()).isEqualTo(3082);
+    assertThat(score.get("violations").asInt()).isEqualTo(940);
+    assertThat(score.get("skill").asDouble()).isGreaterThanOrEqualTo(0.10);
+    assertThat(score.get("ratio").asDouble()).isBetween(0.7, 1.4);
+  }
+
+  @Test
+  void backtestWritesARowAPeriodAndKeepsNamesAsText() throws IOException {
+    Path trace =
+        Files.write(
+            folder.resolve("t.csv"),
+            Stream.concat(Stream.of("time"), IntStream.range(0, 6300).mapToObj(i -> "" + i / 100.0))
+                .toList());
+    Path rows = folder.resolve("rows.csv");
+    Cli result = Cli.run("backtest", config("=SUM(1,2)"), "lan=" + trace, "--forecasts", rows);
+    assertThat(result.out()).containsPattern("=SUM\\(1,2\\) +2 +0 ").contains("Reliability");
+    assertThat(Files.readAllLines(rows))
+        .hasSize(3)
+        .startsWith("start,objective,probability,model_probability,violated");
+    assertThat(Files.readAllLines(rows).get(1)).startsWith("60,\"'=SUM(1,2)\",").endsWith(",0");
+  }
+
+  @Test
+  void aFailedBacktestDestroysNothing() throws IOException {
+    Path rows = Files.writeString(folder.resolve("rows.csv"), "time\n1\n");
+    assertThat(Cli.run("backtest", config("o"), "lan=missing.csv", "--forecasts", rows).err())
+        .contains("missing.csv: no such file");
+    assertThat(Cli.run("backtest", config("o"), "lan=" + rows, "--forecasts", rows).err())
+        .contains("is an input");
+    assertThat(rows).hasContent("time\n1\n");
+    assertThat(folder.toFile().list()).containsExactlyInAnyOrder("rows.csv", "c.yaml");
+  }
+
+  @Test
+  void inspectScalesBySamplingAndCountsBadRows() throws IOException {
+    Path trace = folder.resolve("t.csv.gz");
+    try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(trace))) {
+      out.write(
+          "time,bytes,sampling_rate\n1767225600.000000001,100,10\nsoon,1,1\n1767225601.5,50,\n"
+              .getBytes(StandardCharsets.UTF_8));
+    }
+    assertThat(Cli.run("inspect", trace, "--json").json().toString())
+        .contains(
+            "\"format\":\"csv\",\"packets\":11,\"bytes\":1050,\"first\":\"1767225600.000000001\",\"last\":\"1767225601.5\",\"rejected\":1");
+  }
+
+  @Test
+  void aUsersMistakeIsOneLineAndStatusTwo() throws IOException {
+    Path config = config("o");
+    for (Cli result :
+        List.of(
+            Cli.run("check", "missing.yaml"),
+            Cli.run("check", folder),
+            Cli.run("inspect", config),
+            Cli.run("inspect", folder),
+            Cli.run("run", config),
+            Cli.run("backtest", config, "wan=x.csv"),
+            Cli.run("publish", "x.csv", "--bootstrap-servers", "a", "--topic", "t"))) {
+      assertThat(result.status()).isEqualTo(2);
+      assertThat(result.err()).startsWith("queuecast: ").hasLineCount(1);
+    }
+    assertThat(Cli.run().status()).isEqualTo(2);
+  }
+}
