@@ -27,7 +27,7 @@
     <module name="FinalClass"/>
     <module name="MissingJavadocType"/>
     <module name="MethodLength">
-      <property name="max" value="80"/>
+      <property name="max" value="100"/>
     </module>
     <module name="ParameterNumber"/>
   </module>

@@ -5,6 +5,7 @@ import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
 import io.queuecast.numerics.Require;
+import io.queuecast.queue.Service;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
@@ -50,7 +51,10 @@ public final class Forecaster {
    */
   public Forecaster(
       Network group, Timing timing, Consumer<Report> reports, Consumer<Outcome> outcomes) {
-    Require.that(group.links().size() == 1, "a forecaster takes one group of links");
+    Require.that(group.links().size() == 1, "a forecaster takes one link");
+    Require.that(
+        group.links().get(0).service() instanceof Service.Rate,
+        "a forecaster takes a link with a rate");
     this.group = group;
     this.link = group.links().get(0);
     this.timing = timing;

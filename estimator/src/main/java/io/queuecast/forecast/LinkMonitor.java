@@ -5,6 +5,7 @@ import io.queuecast.fit.PhaseFilter;
 import io.queuecast.fit.SlidingFit;
 import io.queuecast.fit.SlotCounts;
 import io.queuecast.horizon.Outlook;
+import io.queuecast.horizon.SlotLoad;
 import io.queuecast.horizon.SlottedQueue;
 import io.queuecast.horizon.SlottedSolver;
 import io.queuecast.horizon.Violation;
@@ -66,7 +67,7 @@ final class LinkMonitor {
     this.link = link;
     this.timing = timing;
     streams = network.streams();
-    replay = new ReplayedLink(link);
+    replay = new ReplayedLink(link, 1e9);
     List<String> subjects =
         network.objectives().stream()
             .filter(objective -> objective.scope() == Objective.Scope.STREAM)
@@ -84,13 +85,16 @@ final class LinkMonitor {
 
   /** How long a link takes to send a full buffer. */
   static double drainNanos(Link link, double packetBytes) {
-    return link.buffer().bytes(packetBytes) * 8e9 / link.bitsPerSecond();
+    return link.buffer().bytes(packetBytes) * 1e9 * link.service().meanSeconds(1);
   }
 
   /** Replays packets of the present step and returns how many got through. */
   long offer(long timeNanos, int stream, long packets, double packetBytes) {
     counts.add(slot(timeNanos), followed[stream], packets, packetBytes);
-    long accepted = replay.offer(timeNanos, packets, packetBytes);
+    long accepted = 0;
+    for (; accepted < packets && replay.admits(timeNanos, packetBytes); accepted++) {
+      replay.take(packetBytes);
+    }
     step.packets[stream] += packets;
     step.bytes += packets * packetBytes;
     step.lost += packets - accepted;
@@ -139,18 +143,28 @@ final class LinkMonitor {
     }
     FittedTraffic fitted = traffic.orElseThrow();
     double quantum = fitted.quantumBytes();
-    List<SlottedQueue.Counting> counting = new ArrayList<>();
+    List<SlottedQueue.Phase> counting = new ArrayList<>();
     for (int phase = 0; phase < fitted.quanta().phases(); phase++) {
       double packets = quantum / fitted.packetBytes(phase);
       // A buffer in bytes drops packets in proportion to their size, so a lost one is a quantum.
       double perLost = link.buffer() instanceof Buffer.Bytes ? 1 : packets;
       double share = stream < 0 ? 1 : fitted.share(followed[stream], phase);
-      counting.add(new SlottedQueue.Counting(packets, perLost, share));
+      counting.add(
+          new SlottedQueue.Phase(
+              SlotLoad.poisson(fitted.quanta().rates()[phase] * slotSeconds()),
+              packets,
+              perLost,
+              share));
     }
     double capacity = link.buffer().bytes(queuedPacketBytes(fitted)) / quantum;
     SlottedQueue queue =
-        new SlottedQueue(fitted.quanta(), link.bitsPerSecond() / 8 / quantum, capacity, counting);
-    Outlook outlook = SlottedSolver.solve(queue, objective.period(), objective.threshold());
+        new SlottedQueue(
+            slotSeconds(),
+            fitted.quanta().transitions(),
+            counting,
+            1 / link.service().meanSeconds(quantum),
+            capacity);
+    Outlook outlook = SlottedSolver.solve(queue, objective.criterion());
     PhaseFilter filter = new PhaseFilter(fitted);
     return start -> outlook.from(filter.before(slot(start), counts), replay.fill(start));
   }
@@ -179,9 +193,9 @@ final class LinkMonitor {
     double lost = (double) window.stream().mapToLong(past -> past.lost).sum();
     return new LinkReport(
         link.name(),
-        bits / seconds / link.bitsPerSecond(),
+        link.service().meanSeconds(bits / 8) / seconds,
         lost / Math.max(1, packets(-1)),
-        replay.unsentBytes(timeNanos),
+        replay.unsent(timeNanos),
         slotSeconds(),
         Collections.unmodifiableMap(rates));
   }

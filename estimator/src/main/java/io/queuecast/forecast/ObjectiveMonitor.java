@@ -29,12 +29,12 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
     this.objective = objective;
     this.stream = stream;
     this.outcomes = outcomes;
-    tally = new PeriodTally(objective.period(), 0, this);
+    tally = new PeriodTally(objective.criterion(), 1e9, 0, this);
   }
 
   /** Drops the open period and the forecasts, after a hole in the data. */
   void restart(long timeNanos) {
-    tally = new PeriodTally(objective.period(), timeNanos, this);
+    tally = new PeriodTally(objective.criterion(), 1e9, timeNanos, this);
     solved = Optional.empty();
   }
 
@@ -44,7 +44,9 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
   }
 
   void count(long timeNanos, long delivered, long lost) {
-    tally.add(timeNanos, delivered, lost);
+    for (long i = 0; i < delivered + lost; i++) {
+      tally.settle(tally.enter(timeNanos), i < delivered ? 0 : Double.POSITIVE_INFINITY);
+    }
   }
 
   /** Solves the step that begins now, and forecasts a period that starts with it. */
@@ -65,8 +67,7 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
   }
 
   @Override
-  public void ended(long startNanos, long packets, long lost) {
-    boolean violated = objective.violatedBy(packets, lost);
+  public void ended(long startNanos, boolean violated) {
     int before = Long.bitCount(recent & ((1L << BASELINE_PERIODS) - 1));
     double baseline = (before + 0.5) / (BASELINE_PERIODS + 1);
     outcomes.accept(new Outcome(objective, startNanos, violated, atStart, baseline));

@@ -13,8 +13,17 @@ final class BacklogGrid {
   private final double[] levels;
 
   BacklogGrid(double capacity, int cells) {
+    this(capacity, cells, FEWEST_CELLS);
+  }
+
+  /** A grid that cuts a small buffer as finely as so many cells allow. */
+  static BacklogGrid finest(double capacity, int cells) {
+    return new BacklogGrid(capacity, cells, cells);
+  }
+
+  private BacklogGrid(double capacity, int cells, int fewest) {
     double spacing = 1;
-    while (capacity / spacing < Math.min(FEWEST_CELLS, cells / 2.0)) {
+    while (capacity / spacing < Math.min(fewest, cells / 2.0)) {
       spacing /= 2;
     }
     double[] down = new double[cells + 1];

@@ -1,7 +1,6 @@
 package io.queuecast.horizon;
 
 import io.queuecast.numerics.MarkovChains;
-import io.queuecast.traffic.SlottedMmpp;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
@@ -57,28 +56,25 @@ final class SlotKernel {
   SlotKernel(SlottedQueue queue, BacklogGrid grid, Units units) {
     this.units = units;
     this.grid = grid;
-    SlottedMmpp arrivals = queue.arrivals();
     levels = grid.size();
-    states = arrivals.phases() * levels;
+    states = queue.phases.size() * levels;
     lossCells = units.lossCells();
-    transitions = arrivals.transitions();
+    transitions = queue.transitions;
     first = new int[states + 1];
     moveAt = new int[(units.ticksPerPacket() > 0 ? MOST_TICKS + 1 : 2) * (lossCells + 1) * levels];
     Arrays.fill(moveAt, -1);
-    double slot = arrivals.slotSeconds();
-    double[] rates = arrivals.rates();
-    for (int phase = 0; phase < rates.length; phase++) {
+    for (int phase = 0; phase < transitions.length; phase++) {
       List<SlotOutcome> outcomes =
-          SlotOutcome.poisson(rates[phase] * slot, queue.drainRate() * slot, grid.finest());
+          SlotOutcome.of(queue.phases.get(phase).load(), queue.drain(), grid.finest());
       for (int level = 0; level < levels; level++) {
         int state = phase * levels + level;
-        addMoves(state, outcomes, queue.counting().get(phase));
+        addMoves(state, outcomes, queue.phases.get(phase));
         first[state + 1] = moves;
       }
     }
   }
 
-  private void addMoves(int state, List<SlotOutcome> outcomes, SlottedQueue.Counting counting) {
+  private void addMoves(int state, List<SlotOutcome> outcomes, SlottedQueue.Phase counting) {
     double backlog = grid.level(state % levels);
     double mean = outcomes.stream().mapToDouble(o -> o.probability() * o.net()).sum();
     double variance =
@@ -92,10 +88,10 @@ final class SlotKernel {
     double pooled = 0;
     for (int i = 0; i < outcomes.size(); i++) {
       SlotOutcome outcome = outcomes.get(i);
-      double lost = Math.max(0, Math.ceil(backlog + outcome.peak() - grid.capacity() - 1e-9));
-      double free = backlog + outcome.net() - (lost > 0 ? 0 : shrink * (outcome.net() - mean));
-      // Read backwards in time, the peak is also what is left after the link last ran empty.
-      double next = Math.max(free, outcome.peak()) - lost;
+      double lost = outcome.lost(backlog, grid.capacity());
+      double shifted = backlog - (lost > 0 ? 0 : shrink * (outcome.net() - mean));
+      double free = shifted + outcome.net();
+      double next = outcome.next(shifted, lost);
       pooled += outcome.probability();
       if (i + 1 < outcomes.size()
           && touchesNeitherEnd(backlog, free, outcome, outcomes.get(i + 1))) {
@@ -111,12 +107,12 @@ final class SlotKernel {
       double backlog, double free, SlotOutcome outcome, SlotOutcome higher) {
     return higher.arrivals() == outcome.arrivals()
         && backlog + higher.peak() <= grid.capacity()
-        && higher.peak() <= free;
+        && higher.floor() <= free;
   }
 
   /** Turns lost quanta into cells of counted packets, keeping the mean. */
   private void addLoss(
-      int state, double p, double next, double accepted, double lost, SlottedQueue.Counting c) {
+      int state, double p, double next, double accepted, double lost, SlottedQueue.Phase c) {
     double taken = accepted * c.packetsPerAccepted() * c.share();
     double variance = taken * (1 - c.share());
     double packets = lost * c.packetsPerLost();

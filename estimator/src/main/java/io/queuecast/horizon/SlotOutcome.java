@@ -2,7 +2,6 @@ package io.queuecast.horizon;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.commons.math3.special.Gamma;
 
 /**
  * One way that a slot can go, were the buffer unlimited and never empty.
@@ -10,46 +9,43 @@ import org.apache.commons.math3.special.Gamma;
  * @param arrivals quanta that arrive
  * @param net what they add to the backlog, less what the link can send in a slot
  * @param peak the highest that the backlog rises above where it began
+ * @param floor what is left at the end if the link runs empty on the way
  */
-record SlotOutcome(double probability, double arrivals, double net, double peak) {
-  /** Outcomes rarer than this are left out, which sets the smallest probability resolved. */
-  private static final double NEGLIGIBLE = 1e-14;
-
+record SlotOutcome(double probability, double arrivals, double net, double peak, double floor) {
   /** Up to this many arrivals the peak's exact law is used; above, its Brownian limit. */
   private static final int EXACT_UP_TO = 20;
 
   /**
-   * The outcomes of Poisson arrivals.
+   * The outcomes of a load.
    *
-   * @param mean quanta expected in the slot
    * @param drain quanta that the link can send in the slot
    * @param resolution the narrowest range of peaks worth telling apart
    */
-  static List<SlotOutcome> poisson(double mean, double drain, double resolution) {
-    if (mean < NEGLIGIBLE) {
-      return List.of(new SlotOutcome(1, 0, -drain, 0));
-    }
-    // Every stride-th count stands for its neighbours: the trapezoid rule on a bell curve, whose
-    // error at a stride of half the standard deviation is far below rounding.
-    double deviation = Math.sqrt(mean);
-    long stride = Math.max(1, (long) (deviation / 2));
+  static List<SlotOutcome> of(SlotLoad load, double drain, double resolution) {
     List<SlotOutcome> outcomes = new ArrayList<>();
-    double total = 0;
-    for (long count = (long) Math.max(0, mean - 8 * deviation); ; count += stride) {
-      double p = Math.exp(count * Math.log(mean) - mean - Gamma.logGamma(count + 1.0)) * stride;
-      if (p >= NEGLIGIBLE) {
-        addPeaks(outcomes, p, count, drain, resolution);
-        total += p;
-      } else if (count > mean) {
-        break;
+    for (int i = 0; i < load.counts.length; i++) {
+      double count = load.counts[i];
+      if (load.probabilities[i] > 0 && load.batch) {
+        outcomes.add(new SlotOutcome(load.probabilities[i], count, count - drain, count, 0));
+      } else if (load.probabilities[i] > 0) {
+        addPeaks(outcomes, load.probabilities[i], (long) count, drain, resolution);
       }
     }
-    double scale = 1 / total;
-    outcomes.replaceAll(o -> new SlotOutcome(o.probability * scale, o.arrivals, o.net, o.peak));
     return outcomes;
   }
 
-  /** Cuts the peak's range into bins on whole quanta, as each whole quantum over is one loss. */
+  /** The quanta dropped when the slot begins at this backlog: each whole one over is one loss. */
+  double lost(double backlog, double capacity) {
+    return Math.max(0, Math.ceil(backlog + peak - capacity - 1e-9));
+  }
+
+  double next(double backlog, double lost) {
+    return Math.max(0, Math.max(backlog + net, floor) - lost);
+  }
+
+  /**
+   * Cuts the peak's range into bins on whole quanta. Read backwards in time, it is the floor too.
+   */
   private static void addPeaks(
       List<SlotOutcome> outcomes, double p, long count, double drain, double resolution) {
     double net = count - drain;
@@ -57,13 +53,15 @@ record SlotOutcome(double probability, double arrivals, double net, double peak)
     double from = Math.max(0, net);
     double tail = peakAbove(from, count, drain);
     if (tail < 1) {
-      outcomes.add(new SlotOutcome(p * (1 - tail), (double) count, net, from));
+      outcomes.add(new SlotOutcome(p * (1 - tail), (double) count, net, from, from));
     }
     while (tail > 0) {
       double to = (Math.floor(from / width + 1e-9) + 1) * width;
       double beyond = Math.min(tail, peakAbove(to, count, drain));
-      beyond = p * beyond < NEGLIGIBLE ? 0 : beyond;
-      outcomes.add(new SlotOutcome(p * (tail - beyond), (double) count, net, (from + to) / 2));
+      beyond = p * beyond < SlotLoad.NEGLIGIBLE ? 0 : beyond;
+      outcomes.add(
+          new SlotOutcome(
+              p * (tail - beyond), (double) count, net, (from + to) / 2, (from + to) / 2));
       tail = beyond;
       from = to;
     }

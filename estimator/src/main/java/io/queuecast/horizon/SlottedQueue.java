@@ -1,56 +1,102 @@
 package io.queuecast.horizon;
 
 import io.queuecast.numerics.Require;
-import io.queuecast.traffic.SlottedMmpp;
+import io.queuecast.numerics.Vectors;
 import java.util.List;
 
 /**
- * A link fed by slotted traffic, measured in <em>quanta</em>: equal pieces of work that arrive as
- * the model says. With packets of one size, a quantum is a packet.
- *
- * @param arrivals when quanta arrive
- * @param drainRate quanta sent a second
- * @param capacity quanta the link holds
- * @param counting for each phase, how quanta turn into the packets that the objective counts
+ * A link that sends at a fixed rate, fed by traffic whose phase changes only between slots. Work is
+ * measured in <em>quanta</em>, the equal pieces in which it arrives; with packets of one size, a
+ * quantum is a packet.
  */
-public record SlottedQueue(
-    SlottedMmpp arrivals, double drainRate, double capacity, List<Counting> counting) {
-
+public final class SlottedQueue {
   /**
-   * How quanta turn into counted packets in one phase.
+   * The traffic in one phase, and how its quanta turn into the packets that an objective counts.
    *
    * @param packetsPerAccepted packets in a quantum that the link takes
    * @param packetsPerLost packets in a quantum that it drops
    * @param share the chance that a packet belongs to the objective's stream; 1 for a whole link
    */
-  public record Counting(double packetsPerAccepted, double packetsPerLost, double share) {
-    /** Every quantum is one counted packet. */
-    public static final Counting ALL = new Counting(1, 1, 1);
+  public record Phase(
+      SlotLoad load, double packetsPerAccepted, double packetsPerLost, double share) {
+    /** Every quantum is one packet. */
+    public Phase(SlotLoad load, double share) {
+      this(load, 1, 1, share);
+    }
 
-    public Counting {
+    public Phase {
       Require.positive("packets per accepted quantum", packetsPerAccepted);
       Require.positive("packets per lost quantum", packetsPerLost);
       Require.probability("a stream's share", share);
     }
   }
 
-  public SlottedQueue {
-    Require.positive("the drain rate", drainRate);
-    Require.positive("the capacity", capacity);
-    counting = List.copyOf(counting);
-    Require.that(counting.size() == arrivals.phases(), "counting needs an entry for each phase");
+  final double slotSeconds;
+  final double[][] transitions;
+  final List<Phase> phases;
+  final double drainRate;
+  final double capacity;
+
+  /**
+   * Builds a queue.
+   *
+   * @param transitions the law of the next slot's phase, a row for each phase
+   * @param drainRate quanta sent a second
+   * @param capacity quanta the link holds; it may be infinite
+   */
+  public SlottedQueue(
+      double slotSeconds,
+      double[][] transitions,
+      List<Phase> phases,
+      double drainRate,
+      double capacity) {
+    this.slotSeconds = Require.positive("the slot", slotSeconds);
+    this.transitions = Vectors.copy(transitions);
+    this.phases = List.copyOf(phases);
+    this.drainRate = Require.positive("the drain rate", drainRate);
+    this.capacity = capacity;
+    Require.that(capacity > 0, "the capacity must be above 0, but is %s", capacity);
+    Require.that(phases.size() == transitions.length, "the transitions need a row for each phase");
+  }
+
+  /** Quanta sent in a slot of work. */
+  double drain() {
+    return drainRate * slotSeconds;
+  }
+
+  boolean hasBatches() {
+    return phases.stream().anyMatch(phase -> phase.load.batch);
   }
 
   /** Counted packets a second in each phase. */
   double[] countedRates() {
-    double[] rates = arrivals.rates();
-    for (int i = 0; i < rates.length; i++) {
-      rates[i] *= counting.get(i).packetsPerAccepted() * counting.get(i).share();
-    }
-    return rates;
+    return phases.stream()
+        .mapToDouble(p -> p.load.mean() / slotSeconds * p.packetsPerAccepted * p.share)
+        .toArray();
   }
 
+  /** The same traffic on shorter slots: each phase keeps its rate, share and mean duration. */
   SlottedQueue withSlot(double seconds) {
-    return new SlottedQueue(arrivals.withSlot(seconds), drainRate, capacity, counting);
+    double fraction = seconds / slotSeconds;
+    if (fraction > 1 - 1e-9 || hasBatches()) {
+      return this;
+    }
+    double[][] scaled = Vectors.copy(transitions);
+    for (int i = 0; i < scaled.length; i++) {
+      Vectors.scale(scaled[i], fraction);
+      scaled[i][i] += 1 - fraction;
+    }
+    List<Phase> shorter =
+        phases.stream()
+            .map(
+                p ->
+                    new Phase(
+                        p.load.over(fraction), p.packetsPerAccepted, p.packetsPerLost, p.share))
+            .toList();
+    return new SlottedQueue(seconds, scaled, shorter, drainRate, capacity);
+  }
+
+  SlottedQueue withCapacity(double quanta) {
+    return new SlottedQueue(slotSeconds, transitions, phases, drainRate, quanta);
   }
 }

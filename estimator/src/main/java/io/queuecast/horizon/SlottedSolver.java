@@ -29,32 +29,26 @@ public final class SlottedSolver {
 
   private SlottedSolver() {}
 
-  /**
-   * Solves one objective.
-   *
-   * @param threshold a period violates when it loses more than this share of its packets
-   */
-  public static Outlook solve(SlottedQueue queue, Period period, double threshold) {
-    BacklogGrid grid = new BacklogGrid(queue.capacity(), BACKLOG_CELLS);
-    if (threshold >= 1 || Vectors.max(queue.countedRates()) == 0) {
-      return new Outlook(grid, new double[queue.arrivals().phases() * grid.size()], 0);
+  /** Solves one objective. */
+  public static Outlook solve(SlottedQueue queue, Criterion criterion) {
+    BacklogGrid grid = new BacklogGrid(queue.capacity, BACKLOG_CELLS);
+    if (criterion.threshold() >= 1 || Vectors.max(queue.countedRates()) == 0) {
+      return new Outlook(grid, new double[queue.phases.size() * grid.size()], 0);
     }
-    return period instanceof Period.Block block
-        ? block(queue, grid, block.packets(), threshold)
-        : interval(queue, grid, ((Period.Interval) period).seconds(), threshold);
+    return criterion.period() instanceof Period.Block block
+        ? block(queue, grid, block.packets(), criterion.fewestViolating(block.packets()))
+        : interval(
+            queue, grid, ((Period.Interval) criterion.period()).seconds(), criterion.threshold());
   }
 
-  private static Outlook block(
-      SlottedQueue queue, BacklogGrid grid, int packets, double threshold) {
+  private static Outlook block(SlottedQueue queue, BacklogGrid grid, int packets, long violating) {
     double[] rates = queue.countedRates();
     int ticks = Math.min(packets, MOST_BLOCK_TICKS);
     // A block ends inside a slot, which matters little once it spans several even at the top rate.
     // In the shortest blocks, slots must also seldom hold two packets.
     double slotsInBlock = Math.max(4, 32.0 / packets);
-    double slot =
-        Math.min(queue.arrivals().slotSeconds(), packets / slotsInBlock / Vectors.max(rates));
-    int violating = fewestViolating(packets, threshold);
-    int cells = Math.min(violating, MOST_LOSS_CELLS);
+    double slot = Math.min(queue.slotSeconds, packets / slotsInBlock / Vectors.max(rates));
+    int cells = (int) Math.min(violating, MOST_LOSS_CELLS);
     // Rounded amounts reach `cells` about when the true ones pass half a cell less.
     double cell = (violating - 0.5) / (cells - 0.5);
     SlotKernel.Units units = new SlotKernel.Units(cell, cells, 0, (double) ticks / packets);
@@ -69,7 +63,7 @@ public final class SlottedSolver {
   private static double afterAnyPacket(SlottedQueue queue, BacklogGrid grid, double[] byState) {
     double[] rates = queue.countedRates();
     double[] law = new SlotKernel(queue, grid, SlotKernel.Units.NONE).stationary();
-    SlottedQueue half = queue.withSlot(queue.arrivals().slotSeconds() / 2);
+    SlottedQueue half = queue.withSlot(queue.slotSeconds / 2);
     SlotKernel halfSlot = new SlotKernel(half, grid, SlotKernel.Units.NONE);
     double[] midSlot = halfSlot.withinPhase(law);
     double[] value = new double[byState.length];
@@ -89,7 +83,7 @@ public final class SlottedSolver {
 
   private static Outlook interval(
       SlottedQueue queue, BacklogGrid grid, double seconds, double threshold) {
-    double slots = Math.ceil(seconds / queue.arrivals().slotSeconds() - 1e-9);
+    double slots = Math.ceil(seconds / queue.slotSeconds - 1e-9);
     boolean stepped = slots <= MOST_SLOTS;
     int ticks = stepped ? (int) slots : RANDOM_CLOCK_TICKS;
     double certain = Math.floor(threshold * mostPackets(queue, seconds, threshold)) + 1;
@@ -112,7 +106,7 @@ public final class SlottedSolver {
       }
     }
     // Shortened slots would add rounding noise to the backlog's long-run law.
-    boolean fitted = seconds / slots > 0.9 * queue.arrivals().slotSeconds();
+    boolean fitted = seconds / slots > 0.9 * queue.slotSeconds;
     double[] start =
         (fitted ? kernel : new SlotKernel(queue, grid, SlotKernel.Units.NONE)).stationary();
     return new Outlook(grid, byState, Vectors.dot(start, byState));
@@ -122,10 +116,10 @@ public final class SlottedSolver {
   private static double mostPackets(SlottedQueue queue, double seconds, double threshold) {
     double busiest = Vectors.max(queue.countedRates()) * seconds;
     double perQuantum = 0;
-    for (SlottedQueue.Counting counting : queue.counting()) {
+    for (SlottedQueue.Phase counting : queue.phases) {
       perQuantum = Math.max(perQuantum, counting.packetsPerAccepted());
     }
-    double accepted = (queue.drainRate() * seconds + queue.capacity()) * perQuantum;
+    double accepted = (queue.drainRate * seconds + queue.capacity) * perQuantum;
     return Math.min(busiest + 6 * Math.sqrt(busiest) + 6, accepted / (1 - threshold));
   }
 
@@ -137,14 +131,5 @@ public final class SlottedSolver {
     double deviation = Math.sqrt(Math.max(1e-6, square - mean * mean) + rounding);
     double z = (limit - mean) / deviation;
     return z > 8 ? 1 : z < -8 ? 0 : Erf.erfc(-z / Math.sqrt(2)) / 2;
-  }
-
-  /** The fewest losses among so many packets whose share is greater than the threshold. */
-  private static int fewestViolating(int packets, double threshold) {
-    int lost = Math.max(0, (int) (threshold * packets) - 1);
-    while ((double) lost / packets <= threshold) {
-      lost++;
-    }
-    return lost;
   }
 }

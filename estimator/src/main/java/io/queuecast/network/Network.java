@@ -1,12 +1,14 @@
 package io.queuecast.network;
 
 import io.queuecast.numerics.Require;
-import java.util.ArrayList;
+import io.queuecast.traffic.TrafficModel;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Links, streams and objectives whose names are unique and whose references all resolve. */
@@ -19,11 +21,10 @@ public record Network(List<Link> links, List<PacketStream> streams, List<Objecti
     Set<String> streamNames = unique("stream", streams.stream().map(PacketStream::name));
     unique("objective", objectives.stream().map(Objective::name));
     for (PacketStream stream : streams) {
-      Require.that(
-          linkNames.contains(stream.entry()),
-          "stream %s uses the unknown link %s",
-          stream.name(),
-          stream.entry());
+      for (String link : stream.route().links()) {
+        Require.that(
+            linkNames.contains(link), "stream %s uses the unknown link %s", stream.name(), link);
+      }
     }
     for (Objective objective : objectives) {
       Set<String> known = objective.scope() == Objective.Scope.LINK ? linkNames : streamNames;
@@ -41,19 +42,69 @@ public record Network(List<Link> links, List<PacketStream> streams, List<Objecti
     return seen;
   }
 
+  public Link link(String name) {
+    return links.get(linkIndex(name));
+  }
+
+  public int linkIndex(String name) {
+    return IntStream.range(0, links.size())
+        .filter(i -> links.get(i).name().equals(name))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  public int streamIndex(String name) {
+    return IntStream.range(0, streams.size())
+        .filter(i -> streams.get(i).name().equals(name))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  /** The mean size of the packets that declared streams offer to a link, ignoring loss. */
+  public double packetBytesAt(String link) {
+    double packets = 0;
+    double bytes = 0;
+    for (PacketStream stream : streams) {
+      double rate =
+          stream.count()
+              * stream.model().map(TrafficModel::rate).orElse(0.0)
+              * new Journey(stream.route(), any -> 0).visits(link);
+      packets += rate;
+      bytes += rate * stream.packetBytes();
+    }
+    return packets > 0 ? bytes / packets : streams.get(0).packetBytes();
+  }
+
   /** The parts of the network that share no traffic, and so can be forecast apart. */
   public List<Network> groups() {
-    List<Network> groups = new ArrayList<>();
-    for (Link link : links) {
-      List<PacketStream> own = streams.stream().filter(s -> s.entry().equals(link.name())).toList();
-      Set<String> names = own.stream().map(PacketStream::name).collect(Collectors.toSet());
-      Predicate<Objective> inside =
-          o ->
-              o.scope() == Objective.Scope.LINK
-                  ? o.subject().equals(link.name())
-                  : names.contains(o.subject());
-      groups.add(new Network(List.of(link), own, objectives.stream().filter(inside).toList()));
+    Map<String, Set<String>> groupOf = new HashMap<>();
+    links.forEach(link -> groupOf.put(link.name(), new HashSet<>(Set.of(link.name()))));
+    for (PacketStream stream : streams) {
+      Set<String> joined = new HashSet<>();
+      stream.route().links().stream()
+          .filter(link -> !joined.contains(link))
+          .forEach(link -> joined.addAll(groupOf.get(link)));
+      joined.forEach(link -> groupOf.put(link, joined));
     }
-    return groups;
+    return links.stream()
+        .map(link -> groupOf.get(link.name()))
+        .distinct()
+        .map(this::restrictedTo)
+        .toList();
+  }
+
+  private Network restrictedTo(Set<String> linkNames) {
+    List<PacketStream> own =
+        streams.stream().filter(s -> linkNames.contains(s.route().entry())).toList();
+    Set<String> streamNames = own.stream().map(PacketStream::name).collect(Collectors.toSet());
+    return new Network(
+        links.stream().filter(link -> linkNames.contains(link.name())).toList(),
+        own,
+        objectives.stream()
+            .filter(
+                o ->
+                    (o.scope() == Objective.Scope.LINK ? linkNames : streamNames)
+                        .contains(o.subject()))
+            .toList());
   }
 }

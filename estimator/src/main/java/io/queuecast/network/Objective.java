@@ -1,24 +1,18 @@
 package io.queuecast.network;
 
-import io.queuecast.horizon.Period;
+import io.queuecast.horizon.Criterion;
 import io.queuecast.numerics.Require;
 import java.util.OptionalDouble;
 
 /**
- * A promise about every period of a link's or a stream's traffic.
+ * A promise about every period of a link's or a stream's traffic. For a stream of several copies it
+ * is about each copy on its own, such as one call among many.
  *
  * @param subject the name of the link or stream
- * @param threshold a period violates when it loses more than this share of its packets
  * @param tolerance the share of violating periods that is acceptable, if one is set
  */
 public record Objective(
-    String name,
-    Scope scope,
-    String subject,
-    double threshold,
-    Period period,
-    OptionalDouble tolerance) {
-
+    String name, Scope scope, String subject, Criterion criterion, OptionalDouble tolerance) {
   /** Whose packets an objective counts. */
   public enum Scope {
     /** All that are offered to a link. */
@@ -28,13 +22,6 @@ public record Objective(
   }
 
   public Objective {
-    Require.probability("a threshold", threshold);
     tolerance.ifPresent(share -> Require.probability("a tolerance", share));
-  }
-
-  /** Whether a period with these counts violates. One with no packet never does. */
-  public boolean violatedBy(long packets, long lost) {
-    // Dividing rounds 3 / 300 to the very double that 1% is; multiplying would not be so exact.
-    return packets > 0 && (double) lost / packets > threshold;
   }
 }

@@ -25,7 +25,7 @@ public final class MarkovChains {
       for (int j = 0; j < k; j++) {
         leaving[k] += pivotRow[j];
       }
-      if (leaving[k] < 1e-200) {
+      if (Math.abs(leaving[k]) < 1e-200) {
         first = k; // No way down from here: the states below are transient.
         break;
       }

@@ -1,83 +1,122 @@
 package io.queuecast.simulation;
 
+import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
+import java.util.ArrayList;
+import java.util.List;
 
-/** Cuts an objective's packets into periods and reports each as it ends. Not thread-safe. */
+/**
+ * Cuts an objective's packets into periods. A packet is counted when it enters, and a period is
+ * reported, in order, once it is over and the fate of all its packets is known. Not thread-safe.
+ */
 public final class PeriodTally {
-  /** Hears of each period twice, in turn. */
+  /** Hears of each period twice: all are begun in order, and all are ended in order. */
   public interface Listener {
     /** An interval's time has come, or a block's first packet. */
-    default void began(long startNanos) {}
+    default void began(long start) {}
 
-    void ended(long startNanos, long packets, long lost);
+    void ended(long start, boolean violated);
   }
 
-  private final long intervalNanos;
+  private static final class Counts {
+    final long start;
+    long packets;
+    long settled;
+    long bad;
+
+    Counts(long start) {
+      this.start = start;
+    }
+  }
+
+  private final Criterion criterion;
+  private final long intervalTicks;
   private final long blockPackets;
+  private final double lateTicks;
   private final Listener listener;
-  private long start;
-  private boolean begun;
-  private long packets;
-  private long lost;
 
-  /** Tallies the periods that start at or after {@code fromNanos}. */
-  public PeriodTally(Period period, long fromNanos, Listener listener) {
+  /**
+   * The periods not yet reported, from {@code head} on; the last is open unless {@link #closed}.
+   */
+  private final List<Counts> periods = new ArrayList<>();
+
+  private int head;
+  private boolean closed = true;
+  private long nextStart;
+
+  /** Packets are numbered as they enter. These are the numbers at which the periods begin. */
+  private final List<Long> firstPackets = new ArrayList<>();
+
+  private long entered;
+
+  /** Tallies the periods that start at or after {@code from}. Times are in ticks. */
+  public PeriodTally(Criterion criterion, double ticksPerSecond, long from, Listener listener) {
+    this.criterion = criterion;
     this.listener = listener;
-    intervalNanos = period instanceof Period.Interval interval ? interval.nanos() : 0;
-    blockPackets = period instanceof Period.Block block ? block.packets() : 0;
-    start =
-        intervalNanos == 0 ? fromNanos : -Math.floorDiv(-fromNanos, intervalNanos) * intervalNanos;
+    intervalTicks =
+        criterion.period() instanceof Period.Interval interval
+            ? Math.round(interval.nanos() * (ticksPerSecond / 1e9))
+            : 0;
+    blockPackets = criterion.period() instanceof Period.Block block ? block.packets() : 0;
+    lateTicks = criterion.delaySeconds() * ticksPerSecond + 0.5;
+    nextStart = intervalTicks == 0 ? from : -Math.floorDiv(-from, intervalTicks) * intervalTicks;
   }
 
-  /** Counts packets of one instant: first those that got through, then those lost. */
-  public void add(long timeNanos, long delivered, long dropped) {
-    if (blockPackets > 0) {
-      fill(timeNanos, delivered, false);
-      fill(timeNanos, dropped, true);
-    } else if (timeNanos >= start) {
-      advanceTo(timeNanos);
-      packets += delivered + dropped;
-      lost += dropped;
+  /** Counts a packet, and returns its number, which is how many came before it. */
+  public long enter(long time) {
+    advanceTo(time);
+    if (closed && blockPackets > 0 && time >= nextStart) {
+      begin(time);
+    }
+    if (!closed) {
+      closed = ++periods.get(periods.size() - 1).packets == blockPackets;
+    }
+    return entered++;
+  }
+
+  /** Takes the delay, infinite if it was lost, of the packet with this number. */
+  public void settle(long packet, double delayTicks) {
+    int at = periods.size() - 1;
+    while (at >= head && firstPackets.get(at) > packet) {
+      at--;
+    }
+    if (at >= head) {
+      Counts period = periods.get(at);
+      period.settled++;
+      period.bad += delayTicks > lateTicks || delayTicks == Double.POSITIVE_INFINITY ? 1 : 0;
+      report();
     }
   }
 
-  /** Ends the intervals that are over by this time. */
-  public void advanceTo(long timeNanos) {
-    while (intervalNanos > 0 && timeNanos >= start) {
-      begin();
-      if (timeNanos - start < intervalNanos) {
-        return;
-      }
-      end();
-      start += intervalNanos;
+  /** Closes the intervals that are over by this time. */
+  public void advanceTo(long time) {
+    while (intervalTicks > 0 && time >= nextStart) {
+      closed = true;
+      report();
+      begin(nextStart);
+      nextStart += intervalTicks;
     }
   }
 
-  private void begin() {
-    if (!begun) {
-      begun = true;
-      listener.began(start);
-    }
+  private void begin(long start) {
+    periods.add(new Counts(start));
+    firstPackets.add(entered);
+    closed = false;
+    listener.began(start);
   }
 
-  private void fill(long timeNanos, long count, boolean dropped) {
-    for (long left = count; left > 0; ) {
-      start = begun ? start : timeNanos;
-      begin();
-      long taken = Math.min(left, blockPackets - packets);
-      packets += taken;
-      lost += dropped ? taken : 0;
-      left -= taken;
-      if (packets == blockPackets) {
-        end();
-      }
+  private void report() {
+    for (;
+        head < periods.size() - (closed ? 0 : 1)
+            && periods.get(head).settled == periods.get(head).packets;
+        head++) {
+      Counts period = periods.get(head);
+      listener.ended(period.start, criterion.violatedBy(period.packets, period.bad));
     }
-  }
-
-  private void end() {
-    listener.ended(start, packets, lost);
-    begun = false;
-    packets = 0;
-    lost = 0;
+    if (head > periods.size() / 2) {
+      periods.subList(0, head).clear();
+      firstPackets.subList(0, head).clear();
+      head = 0;
+    }
   }
 }

@@ -62,16 +62,4 @@ public final class SlottedMmpp {
   public double[] stationary() {
     return MarkovChains.stationary(transitions);
   }
-
-  /** The same traffic on shorter slots: each phase keeps its rate, share and mean duration. */
-  public SlottedMmpp withSlot(double shorterSeconds) {
-    double fraction = shorterSeconds / slotSeconds;
-    Require.that(fraction <= 1 + 1e-9, "a slot of %s s cannot grow", slotSeconds);
-    double[][] scaled = transitions();
-    for (int i = 0; i < scaled.length; i++) {
-      Vectors.scale(scaled[i], fraction);
-      scaled[i][i] += Math.max(0, 1 - fraction);
-    }
-    return new SlottedMmpp(shorterSeconds, scaled, rates);
-  }
 }

@@ -2,18 +2,22 @@ package io.queuecast.forecast;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
+import io.queuecast.network.Route;
 import io.queuecast.queue.Buffer;
+import io.queuecast.queue.Service;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.Random;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -30,18 +34,28 @@ class ForecasterTest {
   private static Network network(Buffer buffer) {
     Period second = new Period.Interval(SECOND);
     return new Network(
-        List.of(new Link("l", 4e6, buffer)),
-        List.of(new PacketStream("steady", "l", 1000), new PacketStream("bursty", "l", 1000)),
+        List.of(new Link("l", new Service.Rate(4e6), buffer)),
+        Stream.of("steady", "bursty")
+            .map(name -> PacketStream.fitted(name, Route.path(List.of("l")), 1000))
+            .toList(),
         List.of(
-            new Objective("link", Objective.Scope.LINK, "l", 0.01, second, OptionalDouble.empty()),
             new Objective(
-                "stream", Objective.Scope.STREAM, "steady", 0.01, second, OptionalDouble.empty()),
+                "link",
+                Objective.Scope.LINK,
+                "l",
+                Criterion.loss(second, 0.01),
+                OptionalDouble.empty()),
+            new Objective(
+                "stream",
+                Objective.Scope.STREAM,
+                "steady",
+                Criterion.loss(second, 0.01),
+                OptionalDouble.empty()),
             new Objective(
                 "block",
                 Objective.Scope.LINK,
                 "l",
-                0.02,
-                new Period.Block(200),
+                Criterion.loss(new Period.Block(200), 0.02),
                 OptionalDouble.empty())));
   }
 

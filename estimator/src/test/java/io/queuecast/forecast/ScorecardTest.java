@@ -3,6 +3,7 @@ package io.queuecast.forecast;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import io.queuecast.horizon.Violation;
 import io.queuecast.network.Objective;
@@ -15,7 +16,11 @@ class ScorecardTest {
   void scoresAsDefined() {
     Objective objective =
         new Objective(
-            "o", Objective.Scope.LINK, "l", 0, new Period.Block(1), OptionalDouble.empty());
+            "o",
+            Objective.Scope.LINK,
+            "l",
+            Criterion.loss(new Period.Block(1), 0),
+            OptionalDouble.empty());
     Scorecard score = new Scorecard();
     score.add(new Outcome(objective, 0, true, Optional.empty(), 0.5));
     assertThat(score.skill()).isEmpty();

@@ -2,9 +2,9 @@ package io.queuecast.horizon;
 
 import io.queuecast.network.Link;
 import io.queuecast.queue.Buffer;
+import io.queuecast.queue.Service;
 import io.queuecast.simulation.PeriodTally;
 import io.queuecast.simulation.ReplayedLink;
-import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.apache.commons.math3.distribution.PoissonDistribution;
 import org.apache.commons.math3.random.Well19937c;
@@ -20,13 +20,13 @@ final class SlottedSimulation {
 
   SlottedSimulation(SlottedQueue queue) {
     this.queue = queue;
-    transitions = queue.arrivals().transitions();
+    transitions = queue.transitions;
     Well19937c source = new Well19937c(2);
-    double slot = queue.arrivals().slotSeconds();
     counts =
-        Arrays.stream(queue.arrivals().rates())
-            .mapToObj(
-                rate -> new PoissonDistribution(source, rate * slot + 1e-12, 1e-12, 1_000_000))
+        queue.phases.stream()
+            .map(
+                phase ->
+                    new PoissonDistribution(source, phase.load().mean() + 1e-12, 1e-12, 1_000_000))
             .toArray(PoissonDistribution[]::new);
   }
 
@@ -47,26 +47,33 @@ final class SlottedSimulation {
   private void run(Period period, double threshold, int firstPhase, int backlog, int until) {
     ReplayedLink link =
         new ReplayedLink(
-            new Link("l", queue.drainRate() * 8, new Buffer.Packets((int) queue.capacity())));
-    link.offer(0, backlog, 1);
+            new Link(
+                "l",
+                new Service.Rate(queue.drainRate * 8),
+                new Buffer.Packets((int) queue.capacity)),
+            1e9);
+    for (int i = 0; i < backlog && link.admits(0, 1); i++) {
+      link.take(1);
+    }
     PeriodTally tally =
         new PeriodTally(
-            period,
+            Criterion.loss(period, threshold),
+            1e9,
             0,
-            (start, packets, lost) -> {
+            (start, violated) -> {
               if (periods < until) {
                 periods++;
-                violations += packets > 0 && (double) lost / packets > threshold ? 1 : 0;
+                violations += violated ? 1 : 0;
               }
             });
-    double slotNanos = queue.arrivals().slotSeconds() * 1e9;
+    double slotNanos = queue.slotSeconds * 1e9;
     int phase = firstPhase;
     for (long slot = 0; periods < until; slot++) {
       for (double at : random.doubles(counts[phase].sample()).sorted().toArray()) {
         long time = (long) ((slot + at) * slotNanos);
-        long accepted = link.offer(time, 1, 1);
-        if (random.nextDouble() < queue.counting().get(phase).share()) {
-          tally.add(time, accepted, 1 - accepted);
+        double delay = link.admits(time, 1) ? link.take(1) : Double.POSITIVE_INFINITY;
+        if (random.nextDouble() < queue.phases.get(phase).share()) {
+          tally.settle(tally.enter(time), delay);
         }
       }
       tally.advanceTo((long) ((slot + 1) * slotNanos));

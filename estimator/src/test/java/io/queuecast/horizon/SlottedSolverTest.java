@@ -5,9 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.queuecast.numerics.Vectors;
-import io.queuecast.traffic.SlottedMmpp;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,14 +21,15 @@ class SlottedSolverTest {
   static SlottedQueue queue(int capacity, String loads, double share) {
     double[] rates =
         Arrays.stream(loads.split("/")).mapToDouble(l -> Double.parseDouble(l) * DRAIN).toArray();
-    SlottedMmpp model =
-        new SlottedMmpp(
-            capacity / DRAIN / 2, rates.length == 1 ? new double[][] {{1}} : CHANGES, rates);
+    double slot = capacity / DRAIN / 2;
     return new SlottedQueue(
-        model,
+        slot,
+        rates.length == 1 ? new double[][] {{1}} : CHANGES,
+        Arrays.stream(rates)
+            .mapToObj(rate -> new SlottedQueue.Phase(SlotLoad.poisson(rate * slot), share))
+            .toList(),
         DRAIN,
-        capacity,
-        Collections.nCopies(rates.length, new SlottedQueue.Counting(1, 1, share)));
+        capacity);
   }
 
   static Period period(String text) {
@@ -40,7 +39,7 @@ class SlottedSolverTest {
   }
 
   private static double[] certain(int phase, SlottedQueue queue) {
-    double[] law = new double[queue.arrivals().phases()];
+    double[] law = new double[queue.phases.size()];
     law[phase] = 1;
     return law;
   }
@@ -67,7 +66,9 @@ class SlottedSolverTest {
       int capacity, String loads, double share, String period, double threshold, int periods) {
     SlottedQueue queue = queue(capacity, loads, share);
     double computed =
-        SlottedSolver.solve(queue, period(period), threshold).from(certain(0, queue), 0).level();
+        SlottedSolver.solve(queue, Criterion.loss(period(period), threshold))
+            .from(certain(0, queue), 0)
+            .level();
     double simulated = new SlottedSimulation(queue).level(period(period), threshold, periods);
     assertThat(computed).isCloseTo(simulated, withinPercentage(15));
   }
@@ -85,7 +86,7 @@ class SlottedSolverTest {
   void probabilityFollowsThePhaseAndBacklog(int phase, int backlog, String period) {
     SlottedQueue queue = queue(32, "0.2/0.7/1.4", 1);
     double computed =
-        SlottedSolver.solve(queue, period(period), 0.01)
+        SlottedSolver.solve(queue, Criterion.loss(period(period), 0.01))
             .from(certain(phase, queue), backlog / 32.0)
             .probability();
     double simulated =
@@ -114,7 +115,9 @@ class SlottedSolverTest {
     double loss = 1 - 1 / (1 / Vectors.sum(left) + load);
     SlottedQueue queue = queue(capacity, Double.toString(load), 1);
     double computed =
-        SlottedSolver.solve(queue, new Period.Block(1), 0).from(new double[] {1}, 0).level();
+        SlottedSolver.solve(queue, Criterion.loss(new Period.Block(1), 0))
+            .from(new double[] {1}, 0)
+            .level();
     assertThat(computed / loss).isBetween(0.5, 2.0);
   }
 
@@ -122,10 +125,16 @@ class SlottedSolverTest {
   void aTenGigabitLinkIsSolvedAtBothEnds() {
     double drain = 1.25e6;
     for (double load : new double[] {0.5, 1.5}) {
-      SlottedMmpp model = new SlottedMmpp(4e-4, new double[][] {{1}}, new double[] {load * drain});
-      SlottedQueue queue = new SlottedQueue(model, drain, 1000, List.of(SlottedQueue.Counting.ALL));
+      SlottedQueue queue =
+          new SlottedQueue(
+              4e-4,
+              new double[][] {{1}},
+              List.of(new SlottedQueue.Phase(SlotLoad.poisson(load * drain * 4e-4), 1)),
+              drain,
+              1000);
       Violation violation =
-          SlottedSolver.solve(queue, period("1000ms"), 0.001).from(new double[] {1}, 0);
+          SlottedSolver.solve(queue, Criterion.loss(period("1000ms"), 0.001))
+              .from(new double[] {1}, 0);
       assertThat(violation.level()).isCloseTo(load > 1 ? 1 : 0, within(1e-9));
     }
   }

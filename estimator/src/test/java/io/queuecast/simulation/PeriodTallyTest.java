@@ -2,34 +2,41 @@ package io.queuecast.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class PeriodTallyTest {
+  private static final double LOST = Double.POSITIVE_INFINITY;
   private final List<String> ended = new ArrayList<>();
 
-  private PeriodTally tally(Period period, long from) {
+  private PeriodTally tally(Criterion criterion, long from) {
     return new PeriodTally(
-        period, from, (start, packets, lost) -> ended.add(start + ":" + lost + "/" + packets));
+        criterion, 1e9, from, (start, violated) -> ended.add(start + ":" + violated));
   }
 
   @Test
   void intervalsAreAlignedAndEmptyOnesEndToo() {
-    PeriodTally tally = tally(new Period.Interval(10), -13);
-    tally.add(-12, 0, 5);
-    tally.add(-10, 2, 1);
-    tally.add(10, 1, 0);
+    PeriodTally tally = tally(Criterion.loss(new Period.Interval(10), 0), -13);
+    tally.settle(tally.enter(-12), LOST);
+    tally.settle(tally.enter(-10), LOST);
+    tally.settle(tally.enter(10), 1e12);
     tally.advanceTo(20);
-    assertThat(ended).containsExactly("-10:1/3", "0:0/0", "10:0/1");
+    assertThat(ended).containsExactly("-10:true", "0:false", "10:false");
   }
 
   @Test
-  void aBatchCanSpanBlocks() {
-    PeriodTally tally = tally(new Period.Block(4), 0);
-    tally.add(1, 3, 0);
-    tally.add(7, 2, 4);
-    assertThat(ended).containsExactly("1:0/4", "7:3/4");
+  void aBlockWaitsForItsPacketsAndMustExceedItsShare() {
+    PeriodTally tally = tally(Criterion.loss(new Period.Block(2), 0.5).withDelay(100e-9), 0);
+    LongStream.of(1, 2, 7, 7).forEach(tally::enter);
+    tally.settle(3, 101);
+    tally.settle(2, LOST);
+    tally.settle(0, 101);
+    assertThat(ended).isEmpty();
+    tally.settle(1, 100);
+    assertThat(ended).containsExactly("1:false", "7:true");
   }
 }

@@ -2,6 +2,7 @@ package io.queuecast.agent.cli;
 
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
+import io.queuecast.network.UnsolvableException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintWriter;
@@ -25,6 +26,8 @@ import picocli.CommandLine.ScopeType;
       CheckCommand.class,
       PublishCommand.class,
       InspectCommand.class,
+      AnalyzeCommand.class,
+      SimulateCommand.class,
       BacktestCommand.class,
       CommandLine.HelpCommand.class
     })
@@ -61,9 +64,10 @@ public final class Main {
         failure instanceof UncheckedIOException unchecked
             ? Objects.requireNonNull(unchecked.getCause())
             : failure;
-    if (cause instanceof BadInputException || cause instanceof IOException) {
+    boolean usersOwn = cause instanceof BadInputException || cause instanceof UnsolvableException;
+    if (usersOwn || cause instanceof IOException) {
       err.println("queuecast: " + Texts.printable(String.valueOf(cause.getMessage())));
-      return cause instanceof BadInputException ? 2 : 1;
+      return usersOwn ? 2 : 1;
     }
     err.println("queuecast: an internal error; please report what follows");
     failure.printStackTrace(err);

@@ -1,6 +1,7 @@
 package io.queuecast.agent.cli;
 
 import io.queuecast.agent.text.Texts;
+import io.queuecast.simulation.Estimate;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -24,6 +25,9 @@ final class Table {
   static String format(Object cell) {
     if (cell instanceof OptionalDouble optional) {
       return optional.isPresent() ? format(optional.getAsDouble()) : "-";
+    }
+    if (cell instanceof Estimate estimate) {
+      return format(estimate.value()) + String.format(Locale.ROOT, " ±%.2g", estimate.halfWidth());
     }
     if (cell instanceof Double number) {
       return number == 0

@@ -4,9 +4,11 @@ import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
 import java.util.Collection;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -94,7 +96,7 @@ final class ConfigNode {
 
   /** Refuses any key but these. */
   ConfigNode allow(String... keys) {
-    List<String> allowed = List.of(keys);
+    Set<String> allowed = new LinkedHashSet<>(List.of(keys));
     entries()
         .forEach(
             (key, child) -> {

@@ -1,11 +1,15 @@
 package io.queuecast.agent.config;
 
+import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
+import io.queuecast.network.Route;
 import io.queuecast.queue.Buffer;
+import io.queuecast.queue.Service;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
@@ -15,6 +19,8 @@ import java.util.function.BiFunction;
 /** Reads the links, streams and objectives of a configuration. */
 final class NetworkReader {
   private static final long DEFAULT_PACKET_BYTES = 1000;
+
+  private static final int MOST_COPIES = 1_000_000;
 
   private NetworkReader() {}
 
@@ -46,41 +52,94 @@ final class NetworkReader {
   }
 
   private static Link link(String name, ConfigNode node) {
-    node.allow("rate", "buffer");
+    node.allow("rate", "service", "buffer", "latency");
+    Service service =
+        node.oneOf("rate", "service").equals("rate")
+            ? new Service.Rate(node.get("rate").as(Units::bitsPerSecond))
+            : ModelReader.service(node.get("service"));
     return new Link(
         name,
-        node.get("rate").as(Units::bitsPerSecond),
-        node.value("buffer", Units::buffer, new Buffer.Unlimited()));
+        service,
+        node.value("buffer", Units::buffer, new Buffer.Unlimited()),
+        node.value("latency", Units::seconds, 0.0));
   }
 
   private static PacketStream stream(
       String name, ConfigNode node, Set<String> links, long packetBytes) {
-    node.allow("path", "packet-size");
-    List<ConfigNode> path = node.get("path").items();
-    if (path.size() > 1) {
-      throw node.get("path").error("a path is one link");
-    }
+    node.allow("path", "enter", "routes", "packet-size", "model", "count");
     return new PacketStream(
         name,
-        path.get(0).name("link", links),
-        (double) node.value("packet-size", Units::bytes, packetBytes));
+        route(node, links),
+        (double) node.value("packet-size", Units::bytes, packetBytes),
+        node.find("model").map(ModelReader::model),
+        node.value("count", text -> Units.whole(text, 1, MOST_COPIES), 1));
+  }
+
+  static Route route(ConfigNode node, Set<String> links) {
+    if (node.oneOf("path", "enter").equals("path")) {
+      if (node.find("routes").isPresent()) {
+        throw node.get("routes").error("routes go with 'enter', not with 'path'");
+      }
+      return node.get("path")
+          .build(
+              () ->
+                  Route.path(
+                      node.get("path").items().stream()
+                          .map(item -> item.name("link", links))
+                          .toList()));
+    }
+    ConfigNode routes = node.find("routes").orElse(node);
+    Map<String, Map<String, Double>> next = new HashMap<>();
+    String[] names = links.toArray(String[]::new);
+    node.find("routes")
+        .ifPresent(
+            all ->
+                all.allow(names)
+                    .entries()
+                    .forEach(
+                        (from, choices) ->
+                            choices
+                                .allow(names)
+                                .entries()
+                                .forEach(
+                                    (to, share) ->
+                                        next.computeIfAbsent(from, key -> new HashMap<>())
+                                            .put(to, share.as(Units::share)))));
+    Route route = routes.build(() -> new Route(node.get("enter").name("link", links), next));
+    for (String from : next.keySet()) {
+      if (!route.links().contains(from)
+          && next.values().stream().noneMatch(choices -> choices.containsKey(from))) {
+        throw routes.get(from).error("no route leads to this link");
+      }
+    }
+    return route;
   }
 
   private static Objective objective(
       String name, ConfigNode node, Set<String> links, Set<String> streams) {
-    node.allow("link", "stream", "loss", "interval", "block", "tolerate");
+    node.allow(
+        "link", "stream", "loss", "delay", "late", "interval", "block", "horizon", "tolerate");
     String scope = node.oneOf("link", "stream");
     boolean onLink = scope.equals("link");
     Period period =
         node.oneOf("interval", "block").equals("interval")
             ? new Period.Interval(node.get("interval").as(Units::positiveNanos))
             : new Period.Block(node.get("block").as(Units::packets));
+    boolean onDelay = node.oneOf("loss", "delay").equals("delay");
+    if (!onDelay && node.find("late").isPresent()) {
+      throw node.get("late").error("'late' goes with 'delay', not with 'loss'");
+    }
+    Criterion criterion =
+        new Criterion(
+            period,
+            node.get(onDelay ? "late" : "loss").as(Units::share),
+            node.value("delay", Units::seconds, Double.POSITIVE_INFINITY),
+            node.value("horizon", Units::seconds, Double.POSITIVE_INFINITY));
     return new Objective(
         name,
         onLink ? Objective.Scope.LINK : Objective.Scope.STREAM,
         node.get(scope).name(scope, onLink ? links : streams),
-        node.get("loss").as(Units::share),
-        period,
+        criterion,
         node.value(
             "tolerate", text -> OptionalDouble.of(Units.share(text)), OptionalDouble.empty()));
   }

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 public final class Units {
   private static final Pattern QUANTITY =
       Pattern.compile(
-          "\\+?((?:\\d{1,30}\\.?\\d{0,30}|\\.\\d{1,30})(?:[eE][-+]?\\d{1,2})?)\\h*(.*)");
+          "\\+?((?:\\d{1,30}\\.?\\d{0,30}|\\.\\d{1,30})(?:[eE][-+]?\\d{1,3})?)\\h*(.*)");
   private static final Pattern PREFIXED = Pattern.compile("(?i)(?:([kmgt])(i?))?(.*)");
   private static final Map<String, Double> NANOS =
       Map.ofEntries(
@@ -138,6 +138,18 @@ public final class Units {
         quantity.unit.isEmpty() && value == Math.rint(value) && value >= least && value <= most,
         expected);
     return (int) value;
+  }
+
+  /** A plain number, which may be negative, or a fraction such as 2/3. */
+  public static double number(String text) {
+    String[] parts = text.split("/", 2);
+    String expected = "a number, such as 0.8, -1.5e3 or 2/3";
+    Quantity above = Quantity.of(parts[0].strip().replaceFirst("^-", ""), expected);
+    Quantity below = Quantity.of(parts.length > 1 ? parts[1].strip() : "1", expected);
+    check(above.unit.isEmpty() && below.unit.isEmpty() && below.number.signum() > 0, expected);
+    return (text.startsWith("-") ? -1 : 1)
+        * above.number.doubleValue()
+        / below.number.doubleValue();
   }
 
   public static double share(String text) {

@@ -1,0 +1,135 @@
+package io.queuecast.agent.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Texts;
+import io.queuecast.network.Analysis;
+import io.queuecast.network.Link;
+import io.queuecast.network.Method;
+import io.queuecast.network.Network;
+import io.queuecast.network.PacketStream;
+import io.queuecast.queue.SteadyState;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "analyze", description = "Solve a network of declared models.")
+final class AnalyzeCommand implements Runnable {
+  private static final List<String> METHODS =
+      List.of(
+          "auto",
+          "ferng-chang-1",
+          "ferng-chang-2",
+          "ferng-peng",
+          "park",
+          "joint-moments",
+          "etaqa",
+          "level-probability");
+
+  @Mixin private Output output;
+
+  @Parameters(paramLabel = "CONFIG", description = "The configuration file.")
+  private Path file;
+
+  @Option(
+      names = "--method",
+      paramLabel = "M",
+      description =
+          "auto (the default), ferng-chang-1, ferng-chang-2, ferng-peng, park, joint-moments, etaqa"
+              + " or level-probability.")
+  private String method = "auto";
+
+  @Option(
+      names = "--order",
+      paramLabel = "N",
+      description =
+          "The order of joint-moments (default: 2), or the level at which etaqa and"
+              + " level-probability truncate (default: 10).")
+  private @Nullable Integer order;
+
+  @Override
+  public void run() {
+    Method chosen = method();
+    Network network = Config.offline(file).network();
+    Analysis analysis = chosen.analyze(network);
+    Figures figures = new Figures();
+    for (Link link : network.links()) {
+      SteadyState state = analysis.link(link.name());
+      figures
+          .link(
+              link.name(),
+              state.utilization(),
+              state.lossRatio(),
+              state.meanDelaySeconds(),
+              state.meanPackets())
+          .put("solver", analysis.solver(link.name()));
+    }
+    for (PacketStream stream : network.streams()) {
+      Analysis.StreamResult result = analysis.stream(stream.name());
+      ObjectNode node =
+          figures.stream(
+              stream.name(), result.lossRatio(), result.meanDelaySeconds(), result.delayVariance());
+      result
+          .hops()
+          .forEach(
+              (link, hop) ->
+                  figures.hop(
+                      node, link, hop.lossRatio(), hop.meanDelaySeconds(), hop.delayVariance()));
+    }
+    figures
+        .json
+        .put("method", analysis.method())
+        .put("converged", analysis.converged())
+        .put("rounds", analysis.rounds());
+    analysis.notes().forEach(figures.json.putArray("notes")::add);
+    output.print(
+        figures.json,
+        out -> {
+          figures.print(out);
+          out.printf(
+              "Method %s %s in %d round%s.%n",
+              analysis.method(),
+              analysis.converged() ? "converged" : "DID NOT CONVERGE",
+              analysis.rounds(),
+              analysis.rounds() == 1 ? "" : "s");
+          network.links().stream()
+              .collect(
+                  Collectors.groupingBy(
+                      link -> analysis.solver(link.name()),
+                      LinkedHashMap::new,
+                      Collectors.mapping(Link::name, Collectors.joining(", "))))
+              .forEach((solver, links) -> out.println(solver + ": " + links));
+          analysis.notes().forEach(note -> out.println("Note: " + note + "."));
+        });
+  }
+
+  private Method method() {
+    if (order != null && METHODS.indexOf(method) < METHODS.indexOf("joint-moments")) {
+      throw new BadInputException("--order goes with joint-moments, etaqa or level-probability");
+    }
+    try {
+      return switch (method) {
+        case "auto" -> Method.auto();
+        case "ferng-chang-1" -> Method.ferngChang(1);
+        case "ferng-chang-2" -> Method.ferngChang(2);
+        case "ferng-peng" -> Method.ferngPeng();
+        case "park" -> Method.park();
+        case "joint-moments" -> Method.jointMoments(order == null ? 2 : order);
+        case "etaqa" -> Method.etaqa(order == null ? 10 : order);
+        case "level-probability" -> Method.levelProbability(order == null ? 10 : order);
+        default ->
+            throw new BadInputException(
+                "unknown method " + Texts.quote(method) + "; " + Texts.choices(method, METHODS));
+      };
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException("--order: " + e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,45 @@
+package io.queuecast.network;
+
+import io.queuecast.queue.SteadyState;
+import io.queuecast.traffic.MarkedTraffic;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+
+/** The choices that tell one decomposition from another. {@link Decomposition} runs the loop. */
+interface Strategy {
+  /**
+   * A link solved for the flows that it was given.
+   *
+   * @param solver the queueing model used, in words
+   * @param leaving describes what leaves of one bundle, given that bundle's flows
+   */
+  record Visit(
+      SteadyState state,
+      String solver,
+      List<Flow> flows,
+      Function<List<Flow>, MarkedTraffic> leaving) {}
+
+  /** The traffic of the stream with this index as it enters. */
+  MarkedTraffic source(int stream);
+
+  /** Streams for which this is equal leave the link as one bundle. */
+  Object bundle(int stream, Link link);
+
+  /**
+   * Superposes the flows and solves the link.
+   *
+   * @param journeys each stream's route with the losses found so far
+   */
+  Visit solve(Link link, List<Flow> flows, IntFunction<Journey> journeys);
+
+  /** The relative change between rounds at which a fixed point counts as reached. */
+  default double tolerance() {
+    return 1e-9;
+  }
+
+  /** The most rounds spent on reaching it. */
+  default int mostRounds() {
+    return 500;
+  }
+}

@@ -1,0 +1,153 @@
+package io.queuecast.simulation;
+
+import io.queuecast.network.Link;
+import io.queuecast.network.Network;
+import io.queuecast.network.PacketStream;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.random.RandomGenerator;
+
+/**
+ * Carries packets through a network, in order of time. It serves both the simulation of declared
+ * streams and the replay of recorded ones. Not thread-safe.
+ */
+public final class Transit {
+  /** Hears what becomes of each packet. Links and streams are indices into the network's lists. */
+  public interface Observer {
+    /** A packet is about to be offered to a link. */
+    default void arriving(long time, int link) {}
+
+    /** A link took a packet and will have sent it so many ticks later, or dropped it (infinity). */
+    void offered(long time, int link, int stream, double bytes, double delay);
+
+    /** A packet will leave the network so many ticks after it entered, or is lost (infinity). */
+    void finished(int stream, long tag, double delay);
+  }
+
+  /** A packet between two links. */
+  private record Packet(
+      long time, long order, int link, int stream, double bytes, long entered, long tag) {}
+
+  private final List<ReplayedLink> links = new ArrayList<>();
+  private final List<Transmitter> transmitters = new ArrayList<>();
+  private final double[] latencies;
+  private final int[] entries;
+
+  /** By stream and link, the links that may follow and the running sums of their probabilities. */
+  private final List<Map<Integer, Choices>> routes = new ArrayList<>();
+
+  private final PriorityQueue<Packet> travelling =
+      new PriorityQueue<>(
+          (a, b) ->
+              a.time != b.time ? Long.compare(a.time, b.time) : Long.compare(a.order, b.order));
+  private final RandomGenerator random;
+  private final Observer observer;
+  private long sent;
+
+  private static final class Choices {
+    final int[] links;
+    final double[] sums;
+
+    Choices(Network network, Map<String, Double> next) {
+      links = next.keySet().stream().mapToInt(network::linkIndex).toArray();
+      sums = next.values().stream().mapToDouble(Double::doubleValue).toArray();
+      Arrays.parallelPrefix(sums, Double::sum);
+    }
+  }
+
+  /** The random source decides routes and random service times. */
+  public Transit(
+      Network network, double ticksPerSecond, RandomGenerator random, Observer observer) {
+    this.random = random;
+    this.observer = observer;
+    for (Link link : network.links()) {
+      links.add(new ReplayedLink(link, ticksPerSecond));
+      transmitters.add(new Transmitter(link.service(), ticksPerSecond, random));
+    }
+    latencies =
+        network.links().stream()
+            .mapToDouble(link -> link.latencySeconds() * ticksPerSecond)
+            .toArray();
+    entries =
+        network.streams().stream()
+            .mapToInt(stream -> network.linkIndex(stream.route().entry()))
+            .toArray();
+    for (PacketStream stream : network.streams()) {
+      Map<Integer, Choices> route = new HashMap<>();
+      stream.route().links().stream()
+          .filter(link -> !stream.route().after(link).isEmpty())
+          .forEach(
+              link ->
+                  route.put(
+                      network.linkIndex(link), new Choices(network, stream.route().after(link))));
+      routes.add(route);
+    }
+  }
+
+  public ReplayedLink link(int index) {
+    return links.get(index);
+  }
+
+  /** Puts a packet into the network. The tag comes back when it is finished. */
+  public void enter(long time, int stream, double bytes, long tag) {
+    advanceTo(time + 1);
+    offer(time, entries[stream], stream, bytes, time, tag);
+  }
+
+  /** Puts a packet of no stream into a link at time 0, to leave the network after it. */
+  void preload(int link, double bytes) {
+    if (links.get(link).admits(0, bytes)) {
+      links.get(link).take(transmitters.get(link).work(bytes));
+    }
+  }
+
+  /** Offers the packets between links that arrive before this time. */
+  public void advanceTo(long time) {
+    while (!travelling.isEmpty() && travelling.element().time < time) {
+      Packet p = travelling.remove();
+      offer(p.time, p.link, p.stream, p.bytes, p.entered, p.tag);
+    }
+  }
+
+  private void offer(long time, int link, int stream, double bytes, long entered, long tag) {
+    observer.arriving(time, link);
+    ReplayedLink queue = links.get(link);
+    double delay =
+        queue.admits(time, bytes)
+            ? queue.take(transmitters.get(link).work(bytes))
+            : Double.POSITIVE_INFINITY;
+    observer.offered(time, link, stream, bytes, delay);
+    int next = Double.isFinite(delay) ? next(stream, link) : -1;
+    if (next < 0) {
+      observer.finished(stream, tag, (double) (time - entered) + delay + latencies[link]);
+    } else {
+      travelling.add(
+          new Packet(
+              time + Math.round(delay + latencies[link]),
+              sent++,
+              next,
+              stream,
+              bytes,
+              entered,
+              tag));
+    }
+  }
+
+  private int next(int stream, int link) {
+    Choices choices = routes.get(stream).isEmpty() ? null : routes.get(stream).get(link);
+    if (choices == null) {
+      return -1;
+    }
+    double u = choices.sums[0] >= 1 ? 0 : random.nextDouble();
+    for (int i = 0; i < choices.links.length; i++) {
+      if (u < choices.sums[i]) {
+        return choices.links[i];
+      }
+    }
+    return -1;
+  }
+}
