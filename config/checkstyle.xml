@@ -29,6 +29,8 @@
     <module name="MethodLength">
       <property name="max" value="100"/>
     </module>
-    <module name="ParameterNumber"/>
+    <module name="ParameterNumber">
+      <property name="max" value="8"/>
+    </module>
   </module>
 </module>

@@ -5,9 +5,10 @@ import io.queuecast.fit.PhaseFilter;
 import io.queuecast.fit.SlidingFit;
 import io.queuecast.fit.SlotCounts;
 import io.queuecast.horizon.Outlook;
+import io.queuecast.horizon.Resolution;
 import io.queuecast.horizon.SlotLoad;
 import io.queuecast.horizon.SlottedQueue;
-import io.queuecast.horizon.SlottedSolver;
+import io.queuecast.horizon.Start;
 import io.queuecast.horizon.Violation;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
@@ -164,9 +165,10 @@ final class LinkMonitor {
             counting,
             1 / link.service().meanSeconds(quantum),
             capacity);
-    Outlook outlook = SlottedSolver.solve(queue, objective.criterion());
+    Outlook outlook = queue.solve(objective.criterion(), Resolution.LIVE);
     PhaseFilter filter = new PhaseFilter(fitted);
-    return start -> outlook.from(filter.before(slot(start), counts), replay.fill(start));
+    return start ->
+        outlook.from(Start.of(filter.before(slot(start), counts), replay.fill(start) * capacity));
   }
 
   /** The mean size of the packets that queue up, which are mostly those of the busy phases. */

@@ -12,16 +12,17 @@ final class BacklogGrid {
 
   private final double[] levels;
 
-  BacklogGrid(double capacity, int cells) {
-    this(capacity, cells, FEWEST_CELLS);
+  /** Without {@code fineAtFull} the cells are all alike. */
+  BacklogGrid(double capacity, int cells, boolean fineAtFull) {
+    this(capacity, cells, FEWEST_CELLS, fineAtFull);
   }
 
   /** A grid that cuts a small buffer as finely as so many cells allow. */
   static BacklogGrid finest(double capacity, int cells) {
-    return new BacklogGrid(capacity, cells, cells);
+    return new BacklogGrid(capacity, cells, cells, true);
   }
 
-  private BacklogGrid(double capacity, int cells, int fewest) {
+  private BacklogGrid(double capacity, int cells, int fewest, boolean fineAtFull) {
     double spacing = 1;
     while (capacity / spacing < Math.min(fewest, cells / 2.0)) {
       spacing /= 2;
@@ -31,7 +32,8 @@ final class BacklogGrid {
     int n = 0;
     boolean fits = capacity / spacing <= cells;
     while (down[n] > 0) {
-      double width = fits ? spacing : Math.min(spacing, down[n] / (cells - n));
+      double width =
+          fits ? spacing : Math.min(fineAtFull ? spacing : capacity, down[n] / (cells - n));
       boolean last = n == cells - 1 || down[n] - width < 1e-6;
       down[n + 1] = last ? 0 : down[n] - width;
       n++;
@@ -54,9 +56,9 @@ final class BacklogGrid {
     return levels[levels.length - 1];
   }
 
-  /** The narrowest cell, which is the top one. */
+  /** The width of the top cell, or a quantum if that is less. */
   double finest() {
-    return capacity() - levels[levels.length - 2];
+    return Math.min(1, capacity() - levels[levels.length - 2]);
   }
 
   /** The index of the level at or below a backlog; never the top level. */
@@ -78,6 +80,15 @@ final class BacklogGrid {
     double above = weightAbove(below, backlog);
     int state = phase * size() + below;
     return (1 - above) * byState[state] + above * byState[state + 1];
+  }
+
+  /** The same, averaged over a law of the phase. */
+  double mean(double[] byState, double[] phase, double backlog) {
+    double sum = 0;
+    for (int i = 0; i < phase.length; i++) {
+      sum += phase[i] * interpolate(byState, i, backlog);
+    }
+    return sum;
   }
 
   /** The weight on level {@code below + 1} that keeps the backlog's mean. */

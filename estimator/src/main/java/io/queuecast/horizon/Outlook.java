@@ -1,30 +1,26 @@
 package io.queuecast.horizon;
 
-/**
- * A solved objective: the chance of a violation from any state of the link, and in the long run.
- */
-public final class Outlook {
-  private final BacklogGrid grid;
-  private final double[] byState;
-  private final double level;
+/** One criterion solved on one link. Every solver answers in this form. */
+public interface Outlook {
+  /** Of a criterion that nothing can violate. */
+  Outlook NEVER =
+      new Outlook() {
+        @Override
+        public Violation from(Start start) {
+          return Violation.NEVER;
+        }
 
-  Outlook(BacklogGrid grid, double[] byState, double level) {
-    this.grid = grid;
-    this.byState = byState;
-    this.level = level;
-  }
+        @Override
+        public double error(Start start) {
+          return 0;
+        }
+      };
+
+  Violation from(Start start);
 
   /**
-   * The outlook of a period that starts now.
-   *
-   * @param phase the law of the present slot's phase
-   * @param fill how full the buffer is, from 0 to 1
+   * An estimate of the numerical error in that start's probability. It may cost as much again as
+   * solving did, and says nothing of how well the model fits the traffic.
    */
-  public Violation from(double[] phase, double fill) {
-    double probability = 0;
-    for (int i = 0; i < phase.length; i++) {
-      probability += phase[i] * grid.interpolate(byState, i, fill * grid.capacity());
-    }
-    return new Violation(Math.min(1, probability), Math.min(1, level));
-  }
+  double error(Start start);
 }

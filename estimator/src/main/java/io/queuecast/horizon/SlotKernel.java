@@ -1,6 +1,7 @@
 package io.queuecast.horizon;
 
 import io.queuecast.numerics.MarkovChains;
+import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
@@ -18,10 +19,17 @@ final class SlotKernel {
    * @param lossCells the most cells told apart; more count as this many
    * @param ticksPerSlot how far a slot advances the clock, for an interval
    * @param ticksPerPacket how far a counted packet advances it, for a block
+   * @param lateAbove the backlog above which an arriving packet counts as lost too
    */
-  record Units(double lossCell, int lossCells, double ticksPerSlot, double ticksPerPacket) {
+  record Units(
+      double lossCell,
+      int lossCells,
+      double ticksPerSlot,
+      double ticksPerPacket,
+      double lateAbove) {
     /** For a kernel that only moves the backlog. */
-    static final Units NONE = new Units(Double.POSITIVE_INFINITY, 1, 1, 0);
+    static final Units NONE =
+        new Units(Double.POSITIVE_INFINITY, 1, 1, 0, Double.POSITIVE_INFINITY);
   }
 
   /** The most ticks that one move advances. */
@@ -47,6 +55,7 @@ final class SlotKernel {
   int longestTicks;
 
   private final Units units;
+  private final double repeats;
   private final BacklogGrid grid;
   private int moves;
 
@@ -55,6 +64,7 @@ final class SlotKernel {
 
   SlotKernel(SlottedQueue queue, BacklogGrid grid, Units units) {
     this.units = units;
+    repeats = queue.repeats;
     this.grid = grid;
     levels = grid.size();
     states = queue.phases.size() * levels;
@@ -97,7 +107,15 @@ final class SlotKernel {
           && touchesNeitherEnd(backlog, free, outcome, outcomes.get(i + 1))) {
         continue;
       }
-      addLoss(state, pooled, next, Math.max(0, outcome.arrivals() - lost), lost, counting);
+      double late = outcome.late(backlog, lost, units.lateAbove(), counting.load().batch);
+      double good = Math.max(0, outcome.arrivals() - lost - late) * counting.packetsPerAccepted();
+      addLoss(
+          state,
+          pooled,
+          next,
+          good,
+          lost * counting.packetsPerLost() + late * counting.packetsPerAccepted(),
+          counting);
       pooled = 0;
     }
   }
@@ -106,48 +124,78 @@ final class SlotKernel {
   private boolean touchesNeitherEnd(
       double backlog, double free, SlotOutcome outcome, SlotOutcome higher) {
     return higher.arrivals() == outcome.arrivals()
-        && backlog + higher.peak() <= grid.capacity()
+        && backlog + higher.peak() <= Math.min(grid.capacity(), units.lateAbove())
         && higher.floor() <= free;
   }
 
-  /** Turns lost quanta into cells of counted packets, keeping the mean. */
+  /** Turns bad packets into cells of counted ones, keeping the mean. */
   private void addLoss(
-      int state, double p, double next, double accepted, double lost, SlottedQueue.Phase c) {
-    double taken = accepted * c.packetsPerAccepted() * c.share();
-    double variance = taken * (1 - c.share());
-    double packets = lost * c.packetsPerLost();
-    if (lost == 0) {
+      int state, double p, double next, double good, double bad, SlottedQueue.Phase phase) {
+    double taken = good * phase.share();
+    double variance = taken * (1 - phase.share());
+    double counted = bad * phase.share();
+    if (counted == 0) {
       addTicks(state, p, next, 0, taken, variance);
-    } else if (units.lossCell() == 1 && c.share() < 1) {
-      int fewer = (int) packets;
-      addThinned(state, p * (fewer + 1 - packets), next, fewer, c.share(), taken);
-      addThinned(state, p * (packets - fewer), next, fewer + 1, c.share(), taken);
+    } else if (phase.share() < 1 && (units.lossCell() == 1 || repeats > 0)) {
+      double[] law = repeats > 0 ? clustered(counted) : thinned(bad, phase.share());
+      for (int k = 0; k < law.length; k++) {
+        double packets = k < law.length - 1 ? k : Math.max(k, counted);
+        addCells(state, p * law[k], next, packets, taken + packets, variance);
+      }
     } else {
-      double counted = packets * c.share();
-      double cells = Math.min(lossCells, counted / units.lossCell());
-      int fewer = (int) (cells + 1e-9);
-      double more = Math.max(0, cells - fewer);
-      addTicks(state, p * (1 - more), next, fewer, taken + counted, variance);
-      addTicks(state, more < 1e-9 ? 0 : p * more, next, fewer + 1, taken + counted, variance);
+      addCells(state, p, next, counted, taken + counted, variance);
     }
   }
 
-  /** Each of the lost packets is the stream's with probability {@code share}: a binomial. */
-  private void addThinned(int state, double p, double next, int lost, double share, double taken) {
-    double variance = taken * (1 - share);
-    double term = Math.pow(1 - share, lost);
-    double rest = 1;
-    for (int k = 0; k <= lost && k < lossCells; k++) {
-      addTicks(state, p * term, next, k, taken + k, variance);
-      rest -= term;
-      term *= (lost - k) * share / ((k + 1) * (1 - share));
+  private void addCells(
+      int state, double p, double next, double bad, double counted, double variance) {
+    double cells = Math.min(lossCells, bad / units.lossCell());
+    int fewer = (int) (cells + 1e-9);
+    double more = cells - fewer < 1e-9 ? 0 : cells - fewer;
+    addTicks(state, p * (1 - more), next, fewer, counted, variance);
+    addTicks(state, p * more, next, fewer + 1, counted, variance);
+  }
+
+  /**
+   * Each bad packet is the stream's with some probability: a binomial. The last entry is the rest.
+   */
+  private double[] thinned(double bad, double share) {
+    int trials = (int) Math.ceil(bad - 1e-9);
+    double chance = share * bad / trials;
+    double[] law = new double[Math.min(trials, lossCells) + 1];
+    law[0] = Math.pow(1 - chance, trials);
+    for (int k = 1; k < law.length; k++) {
+      law[k] = law[k - 1] * (trials - k + 1) * chance / (k * (1 - chance));
     }
-    if (lost >= lossCells) {
-      // Where the remainder is lost in rounding, its first term is nearly all of it.
-      double tail = rest > 1e-9 ? rest : term;
-      addTicks(
-          state, p * tail, next, lossCells, taken + Math.max(lossCells, lost * share), variance);
+    return withRest(law);
+  }
+
+  /** The stream's bad packets come in runs of geometric length: Pólya and Aeppli's law. */
+  private double[] clustered(double mean) {
+    double continues = repeats / (1 + repeats);
+    double runs = mean * (1 - continues);
+    double[] law =
+        new double
+            [(int)
+                    Math.min(
+                        4 * MOST_TICKS,
+                        Math.min(lossCells * units.lossCell(), 4 * mean + 20 * (1 + repeats)))
+                + 1];
+    law[0] = Math.exp(-runs);
+    for (int k = 1; k < law.length; k++) {
+      law[k] =
+          ((2 * continues * (k - 1) + runs * (1 - continues)) * law[k - 1]
+                  - (k < 2 ? 0 : continues * continues * (k - 2) * law[k - 2]))
+              / k;
     }
+    return withRest(law);
+  }
+
+  /** Where the rest is lost in rounding, its first term is nearly all of it, and stays. */
+  private static double[] withRest(double[] law) {
+    double rest = 1 - Vectors.sum(law);
+    law[law.length - 1] += rest > 1e-9 ? rest : 0;
+    return law;
   }
 
   private void addTicks(

@@ -39,6 +39,23 @@ record SlotOutcome(double probability, double arrivals, double net, double peak,
     return Math.max(0, Math.ceil(backlog + peak - capacity - 1e-9));
   }
 
+  /** The accepted quanta that, on arriving, bring the backlog above a limit. */
+  double late(double backlog, double lost, double limit, boolean batch) {
+    double accepted = Math.max(0, arrivals - lost);
+    double top = backlog + peak - lost;
+    if (top <= limit + 1e-9 && limit >= 1) {
+      return 0;
+    } else if (batch || limit < 1) {
+      return Math.min(accepted, Math.ceil(Math.max(top, backlog + accepted) - limit - 1e-9));
+    }
+    // The backlog that arrivals leave is taken to run straight up to its peak and straight down.
+    double first = Math.min(top, backlog + 1);
+    double last = Math.min(top, next(backlog, lost) + 1);
+    double path = 2 * top - first - last;
+    double above = 2 * top - Math.max(first, limit) - Math.max(last, limit);
+    return Math.min(accepted, Math.max(1, path > 0 ? accepted * above / path : accepted));
+  }
+
   double next(double backlog, double lost) {
     return Math.max(0, Math.max(backlog + net, floor) - lost);
   }

@@ -1,8 +1,10 @@
 package io.queuecast.horizon;
 
+import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.SteadyState;
 import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.OnOff;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -10,10 +12,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
-import java.util.function.IntToDoubleFunction;
+import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.ejml.simple.SimpleMatrix;
+import org.jspecify.annotations.Nullable;
 
 /** Declared traffic laid out on slots for a {@link SlottedQueue}, with each stream's part in it. */
 public final class SlottedModel {
@@ -21,6 +24,8 @@ public final class SlottedModel {
   private final double[][] transitions;
   private final List<SlotLoad> loads = new ArrayList<>();
   private final Map<Integer, double[]> shares = new TreeMap<>();
+
+  private @Nullable OnOff source;
 
   private SlottedModel(double slotSeconds, double[][] transitions) {
     this.slotSeconds = slotSeconds;
@@ -32,9 +37,11 @@ public final class SlottedModel {
    *
    * @param mmpp the same sources with Poisson packets, which gives how many are active
    */
-  public static SlottedModel periodic(MarkedTraffic mmpp, double periodSeconds) {
+  public static SlottedModel periodic(MarkedTraffic mmpp, OnOff source) {
+    double periodSeconds = source.spacingSeconds();
     SlottedModel model =
         new SlottedModel(periodSeconds, mmpp.transitions(periodSeconds).toArray2());
+    model.source = source;
     double[] rates = mmpp.phaseRates();
     Arrays.stream(rates).forEach(rate -> model.loads.add(SlotLoad.scattered(rate * periodSeconds)));
     for (int stream : mmpp.streamRates().keySet()) {
@@ -128,21 +135,33 @@ public final class SlottedModel {
   /**
    * The traffic on a link.
    *
-   * @param counted the share of each stream's packets that an objective counts
+   * @param counted the streams whose packets an objective counts
    */
-  public SlottedQueue queue(double packetsPerSecond, double capacity, IntToDoubleFunction counted) {
+  public SlottedQueue queue(double packetsPerSecond, double capacity, IntPredicate counted) {
     double[] share = new double[loads.size()];
     shares.forEach(
-        (stream, own) ->
-            Vectors.addScaled(share, counted.applyAsDouble(stream), own, share.length));
+        (stream, own) -> Vectors.addScaled(share, counted.test(stream) ? 1 : 0, own, share.length));
     List<SlottedQueue.Phase> phases =
         IntStream.range(0, loads.size())
             .mapToObj(i -> new SlottedQueue.Phase(loads.get(i), share[i] > 1 - 1e-9 ? 1 : share[i]))
             .toList();
-    return new SlottedQueue(slotSeconds, transitions, phases, packetsPerSecond, capacity);
+    SlottedQueue queue =
+        new SlottedQueue(slotSeconds, transitions, phases, packetsPerSecond, capacity);
+    double others = 1 - Vectors.dot(MarkovChains.stationary(transitions), share);
+    return source == null
+            || shares.keySet().stream().allMatch(counted::test)
+            || Double.isInfinite(capacity)
+        ? queue
+        : new SlottedQueue(
+            slotSeconds,
+            transitions,
+            phases,
+            packetsPerSecond,
+            capacity,
+            others * PhaseLocking.repeats(queue, source));
   }
 
   public SteadyState steadyState(double packetsPerSecond, double capacity) {
-    return SlottedSteadyState.solve(queue(packetsPerSecond, capacity, stream -> 1), shares);
+    return SlottedSteadyState.solve(queue(packetsPerSecond, capacity, stream -> true), shares);
   }
 }

@@ -9,7 +9,7 @@ import java.util.List;
  * measured in <em>quanta</em>, the equal pieces in which it arrives; with packets of one size, a
  * quantum is a packet.
  */
-public final class SlottedQueue {
+public final class SlottedQueue implements LinkModel {
   /**
    * The traffic in one phase, and how its quanta turn into the packets that an objective counts.
    *
@@ -37,6 +37,9 @@ public final class SlottedQueue {
   final double drainRate;
   final double capacity;
 
+  /** The further losses that follow each of a counted stream's, as {@link PhaseLocking} finds. */
+  final double repeats;
+
   /**
    * Builds a queue.
    *
@@ -50,6 +53,17 @@ public final class SlottedQueue {
       List<Phase> phases,
       double drainRate,
       double capacity) {
+    this(slotSeconds, transitions, phases, drainRate, capacity, 0);
+  }
+
+  SlottedQueue(
+      double slotSeconds,
+      double[][] transitions,
+      List<Phase> phases,
+      double drainRate,
+      double capacity,
+      double repeats) {
+    this.repeats = repeats;
     this.slotSeconds = Require.positive("the slot", slotSeconds);
     this.transitions = Vectors.copy(transitions);
     this.phases = List.copyOf(phases);
@@ -57,6 +71,20 @@ public final class SlottedQueue {
     this.capacity = capacity;
     Require.that(capacity > 0, "the capacity must be above 0, but is %s", capacity);
     Require.that(phases.size() == transitions.length, "the transitions need a row for each phase");
+  }
+
+  @Override
+  public Outlook solve(Criterion criterion) {
+    return solve(criterion, Resolution.fine(phases.size()));
+  }
+
+  /** Solves a criterion as finely as asked. A start's backlog is in quanta. */
+  public Outlook solve(Criterion criterion, Resolution resolution) {
+    boolean safe =
+        criterion.threshold() >= 1
+            || Vectors.max(countedRates()) == 0
+            || (Double.isInfinite(capacity) && !criterion.limitsDelay());
+    return safe ? Outlook.NEVER : new SlottedSolver(this, criterion, resolution);
   }
 
   /** Quanta sent in a slot of work. */
@@ -93,10 +121,10 @@ public final class SlottedQueue {
                     new Phase(
                         p.load.over(fraction), p.packetsPerAccepted, p.packetsPerLost, p.share))
             .toList();
-    return new SlottedQueue(seconds, scaled, shorter, drainRate, capacity);
+    return new SlottedQueue(seconds, scaled, shorter, drainRate, capacity, repeats);
   }
 
   SlottedQueue withCapacity(double quanta) {
-    return new SlottedQueue(slotSeconds, transitions, phases, drainRate, quanta);
+    return new SlottedQueue(slotSeconds, transitions, phases, drainRate, quanta, repeats);
   }
 }

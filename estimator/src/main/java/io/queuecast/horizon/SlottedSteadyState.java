@@ -1,10 +1,12 @@
 package io.queuecast.horizon;
 
 import io.queuecast.numerics.Vectors;
+import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /**
  * The long run of a {@link SlottedQueue} whose quanta are packets: Lindley's recursion on a grid of
@@ -19,6 +21,7 @@ public final class SlottedSteadyState {
 
   private final SlottedQueue queue;
   private final double[] lengths;
+  private final DelayLaw.Builder delays = new DelayLaw.Builder();
 
   /** By phase: packets offered and lost, and the accepted ones' sums of delay and its square. */
   private final double[][] sums;
@@ -65,7 +68,7 @@ public final class SlottedSteadyState {
   /**
    * The queue with its buffer cut to what the backlog ever reaches, so that cells are not wasted.
    */
-  static SlottedQueue reached(SlottedQueue queue) {
+  private static SlottedQueue reached(SlottedQueue queue) {
     double largest =
         queue.phases.stream()
             .mapToDouble(phase -> Vectors.max(phase.load().counts))
@@ -76,7 +79,10 @@ public final class SlottedSteadyState {
         capacity *= 2) {
       SlottedQueue smaller = queue.withCapacity(capacity);
       SlotKernel kernel =
-          new SlotKernel(smaller, new BacklogGrid(capacity, 32), new SlotKernel.Units(1, 1, 0, 0));
+          new SlotKernel(
+              smaller,
+              new BacklogGrid(capacity, 32, false),
+              new SlotKernel.Units(1, 1, 0, 0, Double.POSITIVE_INFINITY));
       if (Vectors.dot(kernel.stationary(), kernel.probabilities(kind -> kind > 0)) < NEVER_FULL) {
         return smaller;
       } else if (capacity > 1e7) {
@@ -98,6 +104,12 @@ public final class SlottedSteadyState {
     sum[1] += p * lost;
     sum[2] += p * accepted * mean;
     sum[3] += p * accepted * (mean * mean + range / 12);
+    int parts = (int) Math.max(1, Math.min(batch ? accepted : 1, 16));
+    for (int part = 0; part < parts; part++) {
+      double own = mean + accepted * ((part + 0.5) / parts - 0.5);
+      double weight = p * accepted / parts;
+      delays.add(weight, weight * own, weight * (own * own + (batch ? 0 : range / 12)));
+    }
     if (!batch) {
       lengths[(int) Math.min(lengths.length - 1.0, Math.ceil(next - 1e-9))] += p;
       return;
@@ -131,6 +143,10 @@ public final class SlottedSteadyState {
     lengths[0] = 0;
     Vectors.scale(lengths, busy / Vectors.sum(lengths));
     lengths[0] = 1 - busy;
-    return new SteadyState(lengths, streams);
+    DelayLaw shape = delays.build();
+    return new SteadyState(
+        lengths,
+        streams,
+        shares.keySet().stream().collect(Collectors.toMap(stream -> stream, stream -> shape)));
   }
 }

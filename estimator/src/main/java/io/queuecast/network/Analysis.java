@@ -1,5 +1,7 @@
 package io.queuecast.network;
 
+import io.queuecast.horizon.Violation;
+import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -19,6 +21,13 @@ public final class Analysis {
       double meanDelaySeconds,
       double delayVariance,
       Map<String, SteadyState.Share> hops) {}
+
+  /**
+   * An objective's figures.
+   *
+   * @param error an estimate of the numerical error in the probability, given the links' traffic
+   */
+  public record ObjectiveResult(Violation violation, double error) {}
 
   private final String method;
   private final Network network;
@@ -58,6 +67,36 @@ public final class Analysis {
   public String solver(String link) {
     Strategy.Visit visit = solved.visits.get(link);
     return visit == null ? "idle" : visit.solver();
+  }
+
+  /**
+   * Solves an objective about this network. On a route of several links it takes their losses as
+   * independent, and judges delay at the link where it varies most.
+   *
+   * @param backlog the packets in links at time 0, by name; other links start from their long run
+   */
+  public ObjectiveResult objective(Objective objective, Map<String, Integer> backlog) {
+    if (!Method.AUTO.equals(method)) {
+      return Method.auto().analyze(network).objective(objective, backlog);
+    }
+    try {
+      return new ObjectiveSolver(network, solved, this).solve(objective, backlog);
+    } catch (ArithmeticException e) {
+      throw new UnsolvableException(
+          "objective " + objective.name() + " cannot be solved: " + e.getMessage());
+    }
+  }
+
+  /** The law of a stream's end-to-end delay, latencies included. */
+  public DelayLaw delayLaw(String name) {
+    int stream = network.streamIndex(name);
+    return RouteDelay.of(
+        network.streams().get(stream).route(),
+        stream(name),
+        link -> {
+          DelayLaw law = solved.state(link).delayLaw(stream);
+          return law.withMoments(law.mean() + network.link(link).latencySeconds(), law.variance());
+        });
   }
 
   public StreamResult stream(String name) {

@@ -79,6 +79,7 @@ final class AutoStrategy implements Strategy {
         state,
         solved.solver() + (again > 0 ? ", feedback folded in" : ""),
         offer.flows,
+        arriving,
         bundle -> new Shaping(offer, bundle, state, again).leaving());
   }
 

@@ -12,10 +12,8 @@ import io.queuecast.traffic.MarkedTraffic;
 import io.queuecast.traffic.OnOff;
 import io.queuecast.traffic.Reduction;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /**
  * Solves one link for the method auto, with the most exact queueing model that its flows allow
@@ -86,22 +84,20 @@ final class LinkSolver {
               ? model
               : SlottedModel.batches(superposed(offer, true, (int) Math.sqrt(2.0 * phases))));
     }
-    Set<Double> spacings = new HashSet<>();
+    List<OnOff> sources = new ArrayList<>();
     List<MarkedTraffic> talking = new ArrayList<>();
     for (Flow flow : offer.flows) {
       PacketStream stream = offer.stream(flow.anyStream());
       if (flow.from() != null || !(stream.requireModel() instanceof OnOff source)) {
         return Optional.empty();
       }
-      spacings.add(source.spacingSeconds());
+      sources.add(source);
       talking.add(
           Reduction.copies(source.asMmpp().marked(flow.anyStream()), stream.count(), phases));
     }
-    return spacings.size() > 1
+    return sources.stream().mapToDouble(OnOff::spacingSeconds).distinct().count() > 1
         ? Optional.empty()
-        : Optional.of(
-            SlottedModel.periodic(
-                Reduction.superpose(talking, phases), spacings.iterator().next()));
+        : Optional.of(SlottedModel.periodic(Reduction.superpose(talking, phases), sources.get(0)));
   }
 
   /** The solution, in which a packet that is served again counts once. */

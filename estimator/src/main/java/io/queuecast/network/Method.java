@@ -18,6 +18,8 @@ import java.util.function.Consumer;
  * <p>The published methods throw an {@link UnsolvableException} for what they do not cover.
  */
 public final class Method {
+  static final String AUTO = "auto";
+
   /** Builds a strategy, which notes whenever it has to depart from its usual way. */
   private interface Factory {
     Strategy create(Network network, Consumer<String> notes);
@@ -33,7 +35,7 @@ public final class Method {
 
   /** Takes any network, and carries the sources' phases and a coarse backlog from link to link. */
   public static Method auto() {
-    return new Method("auto", AutoStrategy::new);
+    return new Method(AUTO, AutoStrategy::new);
   }
 
   /** Ferng and Chang (2001), with Scheme 1 or 2: trees of unlimited queues fed by MMPPs. */

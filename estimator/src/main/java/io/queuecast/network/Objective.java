@@ -5,8 +5,7 @@ import io.queuecast.numerics.Require;
 import java.util.OptionalDouble;
 
 /**
- * A promise about every period of a link's or a stream's traffic. For a stream of several copies it
- * is about each copy on its own, such as one call among many.
+ * A promise about every period of a link's or a stream's traffic. A stream's copies count together.
  *
  * @param subject the name of the link or stream
  * @param tolerance the share of violating periods that is acceptable, if one is set

@@ -12,13 +12,24 @@ interface Strategy {
    * A link solved for the flows that it was given.
    *
    * @param solver the queueing model used, in words
+   * @param flows what was solved, which may leave out feedback that the solver had folded in
+   * @param offered all that arrives, feedback included
    * @param leaving describes what leaves of one bundle, given that bundle's flows
    */
   record Visit(
       SteadyState state,
       String solver,
       List<Flow> flows,
-      Function<List<Flow>, MarkedTraffic> leaving) {}
+      List<Flow> offered,
+      Function<List<Flow>, MarkedTraffic> leaving) {
+    Visit(
+        SteadyState state,
+        String solver,
+        List<Flow> flows,
+        Function<List<Flow>, MarkedTraffic> leaving) {
+      this(state, solver, flows, flows, leaving);
+    }
+  }
 
   /** The traffic of the stream with this index as it enters. */
   MarkedTraffic source(int stream);

@@ -62,6 +62,16 @@ public final class Vectors {
     return y;
   }
 
+  /** A square matrix to a power of 1 or more. */
+  public static double[][] power(double[][] a, long exponent) {
+    if (exponent == 1) {
+      return a;
+    }
+    double[][] left = power(a, exponent % 2 == 0 ? exponent / 2 : exponent - 1);
+    double[][] right = exponent % 2 == 0 ? left : a;
+    return Arrays.stream(left).map(row -> times(row, right)).toArray(double[][]::new);
+  }
+
   public static double[][] copy(double[][] a) {
     double[][] copy = new double[a.length][];
     Arrays.setAll(copy, i -> a[i].clone());

@@ -1,7 +1,9 @@
 package io.queuecast.queue;
 
 import io.queuecast.numerics.Matrices;
+import io.queuecast.traffic.GapMoments;
 import io.queuecast.traffic.MarkedTraffic;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.ejml.simple.SimpleMatrix;
@@ -30,6 +32,41 @@ public final class Completions {
     SimpleMatrix done = Matrices.zeros(stages);
     done.set(stages - 1, 0, stages / meanSeconds);
     return MarkedTraffic.shared(onward, done, Map.of(0, 1.0));
+  }
+
+  /** The law of the phase in which a service begins, as a row. */
+  public static SimpleMatrix fresh(MarkedTraffic completions) {
+    SimpleMatrix law = Matrices.row(completions.stationary()).mult(completions.batch(1));
+    return law.divide(law.elementSum());
+  }
+
+  /**
+   * A fixed time, matched in its first 2 × order − 1 moments. It is algebra, not a Markov chain.
+   */
+  public static MarkedTraffic fixed(double seconds, int order) {
+    double[] reduced = new double[2 * order];
+    Arrays.setAll(
+        reduced, k -> 1 / org.apache.commons.math3.util.CombinatoricsUtils.factorialDouble(k));
+    return GapMoments.renewal(reduced).traffic(Map.of(0, 1.0)).faster(1 / seconds);
+  }
+
+  /** Two phases with a law's three moments, or where no stable pair has them, its first two. */
+  public static MarkedTraffic matching(ServiceLaw law) {
+    double h = law.mean();
+    double scv = law.variance() / (h * h);
+    if (Math.abs(scv - 1) > 1e-3) {
+      try {
+        GapMoments pair =
+            GapMoments.renewal(
+                new double[] {1, 1, law.moment(2) / (2 * h * h), law.moment(3) / (6 * h * h * h)});
+        if (pair.isStable() && Math.abs(pair.sojourns().determinant()) > 1e-3) {
+          return pair.traffic(Map.of(0, 1.0)).faster(1 / h);
+        }
+      } catch (org.ejml.data.SingularMatrixException e) {
+        // Two moments will do.
+      }
+    }
+    return matching(h, scv, 4);
   }
 
   /** A phase-type service with this mean and, as far as so many stages allow, this variability. */

@@ -113,6 +113,11 @@ public final class MarkovQueue {
     return blocks;
   }
 
+  /** The stationary law, by level, then arrival phase, then service phase. */
+  public double[] stationary() {
+    return levels.stream().flatMapToDouble(Arrays::stream).toArray();
+  }
+
   /** The mean level. */
   public double meanLevel() {
     return IntStream.range(0, levels.size()).mapToDouble(n -> n * Vectors.sum(levels.get(n))).sum();

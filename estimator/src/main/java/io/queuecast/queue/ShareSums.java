@@ -4,9 +4,11 @@ import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.traffic.MarkedTraffic;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 
 /** Adds up what each stream's packets meet, level by level, into a {@link SteadyState}. */
 final class ShareSums {
@@ -29,6 +31,7 @@ final class ShareSums {
   private final double[][] sums;
 
   private final DoubleStream.Builder law = DoubleStream.builder();
+  private final List<DelayLaw.Builder> laws;
   private int level;
 
   /**
@@ -43,6 +46,7 @@ final class ShareSums {
         traffic.marks().stream().mapToInt(MarkedTraffic.Mark::stream).distinct().sorted().toArray();
     rates = new double[streams.length][traffic.largestBatch()][0];
     sums = new double[streams.length][5];
+    laws = Stream.generate(DelayLaw.Builder::new).limit(streams.length).toList();
     for (MarkedTraffic.Mark mark : traffic.marks()) {
       double[][] places = rates[Arrays.binarySearch(streams, mark.stream())];
       double[] rate = Matrices.rowSums(mark.rates());
@@ -64,8 +68,11 @@ final class ShareSums {
         sums[s][0] += packets;
         sums[s][moments == null ? 1 : 2] += packets;
         if (moments != null) {
-          sums[s][3] += Vectors.dot(rate, moments[0]);
-          sums[s][4] += Vectors.dot(rate, moments[1]);
+          double first = Vectors.dot(rate, moments[0]);
+          double second = Vectors.dot(rate, moments[1]);
+          sums[s][3] += first;
+          sums[s][4] += second;
+          laws.get(s).add(packets, first, second);
         }
       }
     }
@@ -74,14 +81,16 @@ final class ShareSums {
 
   SteadyState finish() {
     Map<Integer, SteadyState.Share> shares = new TreeMap<>();
+    Map<Integer, DelayLaw> shapes = new TreeMap<>();
     for (int s = 0; s < streams.length; s++) {
       double[] sum = sums[s];
       if (sum[0] > 0) {
+        shapes.put(streams[s], laws.get(s).build());
         double mean = sum[2] > 0 ? sum[3] / sum[2] : 0;
         double variance = sum[2] > 0 ? Math.max(0, sum[4] / sum[2] - mean * mean) : 0;
         shares.put(streams[s], new SteadyState.Share(sum[0], sum[1] / sum[0], mean, variance));
       }
     }
-    return new SteadyState(law.build().toArray(), shares);
+    return new SteadyState(law.build().toArray(), shares, shapes);
   }
 }

@@ -31,9 +31,10 @@ public final class SteadyState {
   }
 
   /** A link that is offered nothing. */
-  public static final SteadyState IDLE = new SteadyState(new double[] {1}, Map.of());
+  public static final SteadyState IDLE = new SteadyState(new double[] {1}, Map.of(), Map.of());
 
   private final double[] packets;
+  private final Map<Integer, DelayLaw> shapes;
   private final Map<Integer, Share> streams;
 
   /**
@@ -41,8 +42,10 @@ public final class SteadyState {
    *
    * @param packets the law of the number held, over time
    * @param streams by the number that marks each stream's packets
+   * @param shapes each stream's law of delay, in any unit
    */
-  public SteadyState(double[] packets, Map<Integer, Share> streams) {
+  public SteadyState(double[] packets, Map<Integer, Share> streams, Map<Integer, DelayLaw> shapes) {
+    this.shapes = Map.copyOf(shapes);
     this.packets = packets.clone();
     this.streams = Collections.unmodifiableMap(new TreeMap<>(streams));
   }
@@ -59,6 +62,12 @@ public final class SteadyState {
   /** One stream's share; all zeros if it offers nothing. */
   public Share stream(int stream) {
     return streams.getOrDefault(stream, new Share(0, 0, 0, 0));
+  }
+
+  /** The law of one stream's delay, for its quantiles. */
+  public DelayLaw delayLaw(int stream) {
+    DelayLaw shape = shapes.getOrDefault(stream, new DelayLaw.Builder().add(1, 1, 1).build());
+    return shape.withMoments(stream(stream).meanDelaySeconds, stream(stream).delayVariance);
   }
 
   /** The share of time that the link is sending. */
@@ -91,14 +100,14 @@ public final class SteadyState {
         law[(int) Math.ceil(level * packetsPerLevel) - i] += packets[level] / spread;
       }
     }
-    return new SteadyState(law, streams);
+    return new SteadyState(law, streams, shapes);
   }
 
   /** The same queue lengths with each stream's share changed. */
   public SteadyState map(BiFunction<Integer, Share, Share> change) {
     Map<Integer, Share> changed = new TreeMap<>(streams);
     changed.replaceAll(change);
-    return new SteadyState(packets, changed);
+    return new SteadyState(packets, changed, shapes);
   }
 
   private double total(ToDoubleFunction<Share> part) {

@@ -37,39 +37,30 @@ final class Run implements Transit.Observer {
     }
   }
 
-  /** An objective's periods, kept apart for each copy of its stream. */
+  /** An objective's periods, of which at most so many are counted. */
   final class Periods {
-    private final List<PeriodTally> tallies = new ArrayList<>();
-    private final int[] ended;
+    private final PeriodTally tally;
     private final long most;
     double periods;
     double violations;
-    double firsts;
-    double firstViolations;
+    boolean firstViolated;
 
-    /** Counts at most so many periods of each copy. */
-    Periods(Criterion criterion, int copies, long most) {
+    Periods(Criterion criterion, long most) {
       this.most = most;
-      ended = new int[copies];
-      for (int i = 0; i < copies; i++) {
-        int copy = i;
-        tallies.add(
-            new PeriodTally(
-                criterion, ticksPerSecond, from, (start, violated) -> count(copy, violated)));
-      }
+      tally =
+          new PeriodTally(criterion, ticksPerSecond, from, (start, violated) -> count(violated));
     }
 
-    private void count(int copy, boolean violated) {
-      firsts += ended[copy] == 0 ? 1 : 0;
-      firstViolations += ended[copy] == 0 && violated ? 1 : 0;
-      if (ended[copy]++ < most) {
+    private void count(boolean violated) {
+      firstViolated |= periods == 0 && violated;
+      if (!complete()) {
         periods++;
         violations += violated ? 1 : 0;
       }
     }
 
     boolean complete() {
-      return periods >= (double) most * ended.length;
+      return periods >= most;
     }
   }
 
@@ -86,7 +77,7 @@ final class Run implements Transit.Observer {
   private final List<Map<Integer, Sums>> hops = new ArrayList<>();
   private final List<List<Periods>> onLinks = new ArrayList<>();
   private final List<List<Periods>> onStreams = new ArrayList<>();
-  private final long[][] entered;
+  private final long[] entered;
   private final double[] freeAt;
   private final PriorityQueue<Source> sources =
       new PriorityQueue<>(Comparator.comparingLong(source -> source.time));
@@ -113,8 +104,7 @@ final class Run implements Transit.Observer {
     streams = network.streams().stream().map(stream -> new Sums()).toArray(Sums[]::new);
     busyTicks = new double[links.length];
     freeAt = new double[links.length];
-    entered =
-        network.streams().stream().map(stream -> new long[stream.count()]).toArray(long[][]::new);
+    entered = new long[streams.length];
     network.links().forEach(link -> onLinks.add(new ArrayList<>()));
     for (int s = 0; s < streams.length; s++) {
       hops.add(new HashMap<>());
@@ -127,11 +117,8 @@ final class Run implements Transit.Observer {
           onLink
               ? network.linkIndex(objective.subject())
               : network.streamIndex(objective.subject());
-      Periods periods =
-          new Periods(
-              objective.criterion(),
-              onLink ? 1 : entered[index].length,
-              mostPeriods.applyAsLong(objective));
+      Periods periods = new Periods(objective.criterion(), mostPeriods.applyAsLong(objective));
+
       objectives.add(periods);
       (onLink ? onLinks : onStreams).get(index).add(periods);
     }
@@ -166,7 +153,7 @@ final class Run implements Transit.Observer {
   }
 
   private void closeIntervals(long time) {
-    objectives.forEach(periods -> periods.tallies.forEach(tally -> tally.advanceTo(time)));
+    objectives.forEach(periods -> periods.tally.advanceTo(time));
   }
 
   /** Sends all that arrives at the next instant, in random order so that no stream is favoured. */
@@ -196,11 +183,10 @@ final class Run implements Transit.Observer {
 
   private void send(Source source) {
     for (Periods periods : onStreams.get(source.stream)) {
-      periods.tallies.get(source.copy).enter(source.time);
+      periods.tally.enter(source.time);
     }
     packets++;
-    long number =
-        entered[source.stream][source.copy]++ * entered[source.stream].length + source.copy;
+    long number = entered[source.stream]++;
     transit.enter(
         source.time,
         source.stream,
@@ -211,8 +197,7 @@ final class Run implements Transit.Observer {
   @Override
   public void offered(long time, int link, int stream, double bytes, double delay) {
     for (Periods periods : onLinks.get(link)) {
-      PeriodTally tally = periods.tallies.get(0);
-      tally.settle(tally.enter(time), delay);
+      periods.tally.settle(periods.tally.enter(time), delay);
     }
     if (delay < Double.POSITIVE_INFINITY) {
       busyTicks[link] +=
@@ -232,10 +217,7 @@ final class Run implements Transit.Observer {
   public void finished(int stream, long tag, double delay) {
     long number = tag < 0 ? ~tag : tag;
     for (Periods periods : onStreams.get(stream)) {
-      periods
-          .tallies
-          .get((int) (number % entered[stream].length))
-          .settle(number / entered[stream].length, delay);
+      periods.tally.settle(number, delay);
     }
     if (tag >= 0) {
       streams[stream].add(delay / ticksPerSecond);

@@ -173,10 +173,7 @@ public final class Simulation {
             .mapToDouble(run -> (onLink ? run.links : run.streams)[subject].offered)
             .average()
             .orElse(0);
-    double rate =
-        offered
-            / (countedTicks / ticksPerSecond)
-            / (onLink ? 1 : network.streams().get(subject).count());
+    double rate = offered / (countedTicks / ticksPerSecond);
     long periods = finite ? (long) criterion.periodsInHorizon(rate) : 1;
     Network alone = new Network(network.links(), network.streams(), List.of(objective));
     SplittableRandom random = new SplittableRandom(~seed);
@@ -192,7 +189,7 @@ public final class Simulation {
       Vectors.addScaled(
           sums[(int) (n % sums.length)],
           1,
-          new double[] {p.firstViolations, p.firsts, p.violations, p.periods},
+          new double[] {p.firstViolated ? 1 : 0, 1, p.violations, p.periods},
           4);
       spent += run.packets + 10;
     }

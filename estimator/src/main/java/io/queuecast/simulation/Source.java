@@ -13,13 +13,12 @@ import java.util.stream.IntStream;
  */
 abstract class Source {
   final int stream;
-  final int copy;
+
   long time;
   int packets;
 
-  private Source(int stream, int copy) {
+  private Source(int stream) {
     this.stream = stream;
-    this.copy = copy;
   }
 
   /** Moves {@link #time} and {@link #packets} on to the next batch. */
@@ -30,12 +29,11 @@ abstract class Source {
       PacketStream declared, int stream, double ticksPerSecond, RandomGenerator random) {
     IntFunction<Source> create;
     if (declared.requireModel() instanceof OnOff voice) {
-      create = copy -> new Voice(stream, copy, voice, ticksPerSecond, random);
+      create = copy -> new Voice(stream, voice, ticksPerSecond, random);
     } else {
       MarkovArrivals model = (MarkovArrivals) declared.requireModel();
       PhaseSampler sampler = new PhaseSampler(model);
-      create =
-          copy -> new Markov(stream, copy, sampler, model.slotSeconds(), ticksPerSecond, random);
+      create = copy -> new Markov(stream, sampler, model.slotSeconds(), ticksPerSecond, random);
     }
     return IntStream.range(0, declared.count()).mapToObj(create).toList();
   }
@@ -48,12 +46,11 @@ abstract class Source {
 
     Markov(
         int stream,
-        int copy,
         PhaseSampler sampler,
         double slotSeconds,
         double ticksPerSecond,
         RandomGenerator random) {
-      super(stream, copy);
+      super(stream);
       this.sampler = sampler;
       this.ticksPerSecond = ticksPerSecond;
       this.random = random;
@@ -78,8 +75,8 @@ abstract class Source {
     private final double ticksPerSecond;
     private final RandomGenerator random;
 
-    Voice(int stream, int copy, OnOff model, double ticksPerSecond, RandomGenerator random) {
-      super(stream, copy);
+    Voice(int stream, OnOff model, double ticksPerSecond, RandomGenerator random) {
+      super(stream);
       this.model = model;
       this.ticksPerSecond = ticksPerSecond;
       this.random = random;

@@ -2,7 +2,6 @@ package io.queuecast.traffic;
 
 import io.queuecast.numerics.Matrices;
 import java.util.Map;
-import java.util.function.UnaryOperator;
 import org.ejml.simple.SimpleMatrix;
 
 /**
@@ -29,6 +28,22 @@ public record GapMoments(SimpleMatrix start, SimpleMatrix sojourns, SimpleMatrix
     SimpleMatrix arriving = Matrices.row(traffic.stationary()).mult(traffic.batch(1));
     return new GapMoments(
         arriving.divide(arriving.elementSum()), sojourns, sojourns.mult(traffic.batch(1)));
+  }
+
+  /** Independent gaps with these values of E[Xᵏ] / k!, an even number of them from k = 0. */
+  public static GapMoments renewal(double[] reduced) {
+    int n = reduced.length / 2;
+    SimpleMatrix hankel =
+        Matrices.zeros(n).elementOp((int i, int j, double zero) -> reduced[i + j]);
+    SimpleMatrix shifted =
+        Matrices.zeros(n).elementOp((int i, int j, double zero) -> reduced[i + j + 1]);
+    // These are in the basis (1, M1, M²1 ...); the change makes its vectors sum to 1.
+    SimpleMatrix change =
+        SimpleMatrix.identity(n)
+            .elementOp((int i, int j, double value) -> j == 0 && i > 0 ? -1 : value);
+    SimpleMatrix start = hankel.getRow(0).mult(change);
+    return new GapMoments(
+        start, hankel.mult(change).solve(shifted.mult(change)), Matrices.ones(n).mult(start));
   }
 
   /** The same gaps, made independent. */
@@ -103,15 +118,15 @@ public record GapMoments(SimpleMatrix start, SimpleMatrix sojourns, SimpleMatrix
             : b < 0 ? -h3 - h2 * h2 : h2 * (b - root) / (b + root);
     double most = h2 < 0 ? -h3 - h2 * h2 : h2 * (1 - MARGIN);
     double covariance = clamp(start.mult(m).mult(next).mult(m).elementSum() - 1, least, most);
-    SimpleMatrix hankel = new SimpleMatrix(new double[][] {{1, 1}, {1, r2}});
-    // These are in the basis (1, M1); the change makes its vectors sum to 1.
-    SimpleMatrix change = new SimpleMatrix(new double[][] {{1, 0}, {-1, 1}});
-    UnaryOperator<SimpleMatrix> represent =
-        moments -> hankel.mult(change).solve(moments.mult(change));
+    GapMoments independent = renewal(new double[] {1, 1, r2, h3 + r2 * r2});
+    // With two phases there is one direction in which a gap can remember the one before.
+    SimpleMatrix excess = independent.sojourns.mult(Matrices.ones(2)).minus(1);
+    SimpleMatrix memory =
+        excess
+            .mult(independent.start.mult(independent.sojourns).minus(independent.start))
+            .scale(covariance / (h2 * h2));
     return new GapMoments(
-        Matrices.row(1, 1).mult(change),
-        represent.apply(new SimpleMatrix(new double[][] {{1, r2}, {r2, h3 + r2 * r2}})).scale(mean),
-        represent.apply(new SimpleMatrix(new double[][] {{1, 1}, {1, 1 + covariance}})));
+        independent.start, independent.sojourns.scale(mean), independent.next.plus(memory));
   }
 
   private static double clamp(double value, double least, double most) {

@@ -66,8 +66,9 @@ class SlottedSolverTest {
       int capacity, String loads, double share, String period, double threshold, int periods) {
     SlottedQueue queue = queue(capacity, loads, share);
     double computed =
-        SlottedSolver.solve(queue, Criterion.loss(period(period), threshold))
-            .from(certain(0, queue), 0)
+        queue
+            .solve(Criterion.loss(period(period), threshold), Resolution.LIVE)
+            .from(Start.of(certain(0, queue), 0))
             .level();
     double simulated = new SlottedSimulation(queue).level(period(period), threshold, periods);
     assertThat(computed).isCloseTo(simulated, withinPercentage(15));
@@ -86,8 +87,9 @@ class SlottedSolverTest {
   void probabilityFollowsThePhaseAndBacklog(int phase, int backlog, String period) {
     SlottedQueue queue = queue(32, "0.2/0.7/1.4", 1);
     double computed =
-        SlottedSolver.solve(queue, Criterion.loss(period(period), 0.01))
-            .from(certain(phase, queue), backlog / 32.0)
+        queue
+            .solve(Criterion.loss(period(period), 0.01), Resolution.LIVE)
+            .from(Start.of(certain(phase, queue), backlog))
             .probability();
     double simulated =
         new SlottedSimulation(queue).probability(period(period), 0.01, phase, backlog, 30_000);
@@ -115,8 +117,9 @@ class SlottedSolverTest {
     double loss = 1 - 1 / (1 / Vectors.sum(left) + load);
     SlottedQueue queue = queue(capacity, Double.toString(load), 1);
     double computed =
-        SlottedSolver.solve(queue, Criterion.loss(new Period.Block(1), 0))
-            .from(new double[] {1}, 0)
+        queue
+            .solve(Criterion.loss(new Period.Block(1), 0), Resolution.LIVE)
+            .from(Start.of(new double[] {1}, 0))
             .level();
     assertThat(computed / loss).isBetween(0.5, 2.0);
   }
@@ -133,8 +136,9 @@ class SlottedSolverTest {
               drain,
               1000);
       Violation violation =
-          SlottedSolver.solve(queue, Criterion.loss(period("1000ms"), 0.001))
-              .from(new double[] {1}, 0);
+          queue
+              .solve(Criterion.loss(period("1000ms"), 0.001), Resolution.LIVE)
+              .from(Start.of(new double[] {1}, 0));
       assertThat(violation.level()).isCloseTo(load > 1 ? 1 : 0, within(1e-9));
     }
   }

@@ -1,5 +1,9 @@
 package io.queuecast.agent.cli;
 
+import io.queuecast.network.Objective;
+import io.queuecast.queue.DelayLaw;
+import java.util.Map;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.text.BadInputException;
@@ -33,7 +37,10 @@ final class AnalyzeCommand implements Runnable {
           "etaqa",
           "level-probability");
 
+  private static final List<Double> QUANTILES = List.of(0.5, 0.9, 0.99, 0.999);
+
   @Mixin private Output output;
+  @Mixin private Backlogs backlogs;
 
   @Parameters(paramLabel = "CONFIG", description = "The configuration file.")
   private Path file;
@@ -58,6 +65,7 @@ final class AnalyzeCommand implements Runnable {
   public void run() {
     Method chosen = method();
     Network network = Config.offline(file).network();
+    Map<String, Integer> backlog = backlogs.checked(network);
     Analysis analysis = chosen.analyze(network);
     Figures figures = new Figures();
     for (Link link : network.links()) {
@@ -82,6 +90,14 @@ final class AnalyzeCommand implements Runnable {
               (link, hop) ->
                   figures.hop(
                       node, link, hop.lossRatio(), hop.meanDelaySeconds(), hop.delayVariance()));
+      DelayLaw law = analysis.delayLaw(stream.name());
+      figures.quantiles(node, stream.name(), QUANTILES, law::quantile);
+    }
+    for (Objective objective : network.objectives()) {
+      Analysis.ObjectiveResult result = analysis.objective(objective, backlog);
+      figures.objective(objective, result.violation().probability(), result.violation().level())
+          .put("guarantee_level", result.violation().guaranteeLevel())
+          .put("error_estimate", result.error());
     }
     figures
         .json

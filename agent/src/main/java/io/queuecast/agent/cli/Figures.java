@@ -1,5 +1,7 @@
 package io.queuecast.agent.cli;
 
+import java.util.function.DoubleUnaryOperator;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.text.Json;
 import io.queuecast.network.Objective;
@@ -46,6 +48,13 @@ final class Figures {
   void hop(ObjectNode stream, String link, Object loss, Object delay, Object variance) {
     delays(
         stream.withObjectProperty("hops").putObject(link), "  at " + link, loss, delay, variance);
+  }
+
+  void quantiles(ObjectNode stream, String name, List<Double> shares, DoubleUnaryOperator quantile) {
+    List<Double> delays = shares.stream().map(quantile::applyAsDouble).toList();
+    put(stream.putObject("delay_quantiles_seconds"), shares.stream().map(String::valueOf).toList(), delays.toArray());
+    String[] header = Stream.concat(Stream.of("delay quantile (s)"), shares.stream().map(String::valueOf)).toArray(String[]::new);
+    tables.computeIfAbsent("quantiles", key -> new Table(header)).add(Stream.concat(Stream.of(name), delays.stream()).toArray());
   }
 
   ObjectNode objective(Objective objective, Object probability, Object level) {

@@ -1,0 +1,48 @@
+package io.queuecast.horizon;
+
+import io.queuecast.numerics.Require;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The state of a link when a period begins. */
+public final class Start {
+  /** The long run: nothing is known of the moment. */
+  public static final Start STATIONARY = new Start(null, Double.NaN);
+
+  private final double @Nullable [] phase;
+  private final double backlog;
+
+  private Start(double @Nullable [] phase, double backlog) {
+    this.phase = phase;
+    this.backlog = backlog;
+  }
+
+  /**
+   * So many packets, the first just beginning its service, and the phase drawn from its long run.
+   */
+  public static Start backlog(double packets) {
+    return new Start(null, Require.notNegative("a backlog", packets));
+  }
+
+  /** So many packets, and this law of the traffic's phase. */
+  public static Start of(double[] phase, double packets) {
+    return new Start(phase.clone(), Require.notNegative("a backlog", packets));
+  }
+
+  boolean isStationary() {
+    return Double.isNaN(backlog);
+  }
+
+  double packets() {
+    return backlog;
+  }
+
+  double[] phaseOr(Supplier<double[]> stationary) {
+    return phase == null ? stationary.get() : phase;
+  }
+
+  /** The same state with the backlog in other units. */
+  Start scaled(double factor) {
+    return new Start(phase, backlog * factor);
+  }
+}
