@@ -1,18 +1,16 @@
 package io.queuecast.fit;
 
 import io.queuecast.numerics.MarkovChains;
+import io.queuecast.numerics.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 
-/**
- * The E step of Baum and Welch's algorithm for a hidden Markov chain with Poisson counts, at a cost
- * of O(slots × phases²). A count is a slot's bytes in quanta, and need not be whole.
- */
+/** The E step of Baum and Welch's algorithm, at a cost of O(slots × phases²). */
 final class ForwardBackward {
-  /** Keeps a slot that no phase explains from zeroing the filter. */
-  private static final double LEAST_LIKELIHOOD = 1e-100;
+  /** Slots often hold the same work as some recent one, so their likelihoods are remembered. */
+  private static final int REMEMBERED = 256;
 
   /** The statistics of each step. */
   final List<PhaseSums> sums = new ArrayList<>();
@@ -20,89 +18,82 @@ final class ForwardBackward {
   /** The law of the last slot's phase. */
   final double[] filtered;
 
-  /** The log-likelihood of the counts, less the terms that no parameter changes. */
+  /** The log-likelihood of the slots, less the terms that no parameter changes. */
   double logLikelihood;
 
   private final int m;
   private final double[][] transitions;
   private final double[] forward;
+
+  /** Each slot's likelihoods, scaled so that its filter sums to 1. */
   private final double[] likelihood;
 
-  /**
-   * Runs both passes over consecutive steps.
-   *
-   * @param means the quanta expected in a slot of each phase
-   */
-  ForwardBackward(
-      List<SlotCounts> steps, double quantumBytes, double[][] transitions, double[] means) {
-    this.m = means.length;
-    this.transitions = transitions;
+  /** Runs both passes over consecutive steps, which hold at least one slot in all. */
+  ForwardBackward(List<SlotCounts> steps, HiddenChain chain) {
+    m = chain.phases;
+    transitions = chain.transitions;
     int slots = steps.stream().mapToInt(SlotCounts::slots).sum();
     forward = new double[slots * m];
     likelihood = new double[slots * m];
-    emit(steps, quantumBytes, means);
-    forward(slots);
+    forward(steps, chain);
     filtered = Arrays.copyOfRange(forward, (slots - 1) * m, slots * m);
     backward(steps, slots);
   }
 
-  private void emit(List<SlotCounts> steps, double quantumBytes, double[] means) {
-    double[] logMeans = logs(means);
+  private void forward(List<SlotCounts> steps, HiddenChain chain) {
+    double[] keys = new double[REMEMBERED];
+    Arrays.fill(keys, -1);
+    double[][] known = new double[REMEMBERED][m + 1];
+    double[] columns =
+        Arrays.stream(Vectors.transpose(transitions)).flatMapToDouble(Arrays::stream).toArray();
+    double[] predicted = MarkovChains.stationary(transitions);
+    double product = 1;
     int at = 0;
     for (SlotCounts step : steps) {
-      for (double bytes : step.columns[SlotCounts.BYTES]) {
-        logLikelihood += likelihoods(bytes / quantumBytes, means, logMeans, likelihood, at);
+      for (double work : step.columns[SlotCounts.WORK]) {
+        int key = (((int) work) * 0x9E3779B9) >>> 24;
+        double[] own = known[key];
+        if (keys[key] != work) {
+          keys[key] = work;
+          own[m] = chain.likelihoods(work, own);
+        }
+        double total = 0;
+        for (int i = 0; i < m; i++) {
+          total += predicted[i] * own[i];
+        }
+        double scale = 1 / total;
+        for (int i = 0; i < m; i++) {
+          likelihood[at + i] = own[i] * scale;
+          forward[at + i] = predicted[i] * own[i] * scale;
+        }
+        for (int j = 0; j < m; j++) {
+          predicted[j] = dot(forward, at, columns, j * m);
+        }
+        product *= total;
+        logLikelihood += own[m];
+        if (product < 1e-100) {
+          logLikelihood += Math.log(product);
+          product = 1;
+        }
         at += m;
       }
     }
+    logLikelihood += Math.log(product);
   }
 
-  static double[] logs(double[] means) {
-    return Arrays.stream(means).map(mean -> Math.log(Math.max(mean, 1e-9))).toArray();
-  }
-
-  /** Writes each phase's likelihood of a count over the best one's, and returns the best's log. */
-  static double likelihoods(
-      double count, double[] means, double[] logMeans, double[] into, int at) {
-    double best = Double.NEGATIVE_INFINITY;
-    for (int i = 0; i < means.length; i++) {
-      into[at + i] = count * logMeans[i] - means[i];
-      best = Math.max(best, into[at + i]);
+  private double dot(double[] x, int xAt, double[] y, int yAt) {
+    double sum = 0;
+    for (int i = 0; i < m; i++) {
+      sum += x[xAt + i] * y[yAt + i];
     }
-    for (int i = 0; i < means.length; i++) {
-      into[at + i] = Math.exp(into[at + i] - best) + LEAST_LIKELIHOOD;
-    }
-    return best;
-  }
-
-  /** Filters, and scales each slot's likelihoods so that the filter sums to 1. */
-  private void forward(int slots) {
-    double[] predicted = MarkovChains.stationary(transitions);
-    for (int at = 0; at < slots * m; at += m) {
-      double total = 0;
-      for (int i = 0; i < m; i++) {
-        total += predicted[i] * likelihood[at + i];
-      }
-      logLikelihood += Math.log(total);
-      double scale = 1 / total;
-      for (int i = 0; i < m; i++) {
-        likelihood[at + i] *= scale;
-        forward[at + i] = predicted[i] * likelihood[at + i];
-        predicted[i] = 0;
-      }
-      for (int i = 0; i < m; i++) {
-        double p = forward[at + i];
-        double[] row = transitions[i];
-        for (int j = 0; j < m; j++) {
-          predicted[j] += p * row[j];
-        }
-      }
-    }
+    return sum;
   }
 
   private void backward(List<SlotCounts> steps, int slots) {
     double[] future = new double[m];
     double[] onward = new double[m];
+    double[] posterior = new double[m];
+    double[] rows = Arrays.stream(transitions).flatMapToDouble(Arrays::stream).toArray();
     Arrays.fill(future, 1);
     int at = slots * m;
     for (int s = steps.size() - 1; s >= 0; s--) {
@@ -110,26 +101,24 @@ final class ForwardBackward {
       PhaseSums step = new PhaseSums(m, columns.length);
       for (int slot = steps.get(s).slots() - 1; slot >= 0; slot--) {
         at -= m;
+        double work = columns[SlotCounts.WORK][slot];
         for (int i = 0; i < m; i++) {
-          double p = forward[at + i] * future[i];
-          step.slots[i] += p;
-          for (int c = 0; c < columns.length; c++) {
-            step.totals[c][i] += p * columns[c][slot];
-          }
+          posterior[i] = forward[at + i] * future[i];
           onward[i] = likelihood[at + i] * future[i];
+          step.slots[i] += posterior[i];
+          step.workSquared[i] += posterior[i] * work * work;
+        }
+        for (int c = 0; work > 0 && c < columns.length; c++) {
+          Vectors.addScaled(step.totals[c], columns[c][slot], posterior, m);
         }
         for (int i = 0; at > 0 && i < m; i++) {
           double before = forward[at - m + i];
-          double[] row = transitions[i];
-          double[] changes = step.changes[i];
-          double total = 0;
-          for (int j = 0; j < m; j++) {
-            double p = row[j] * onward[j];
-            changes[j] += before * p;
-            total += p;
-          }
-          future[i] = total;
+          Vectors.addScaled(step.changes[i], before < 1e-30 ? 0 : before, onward, m);
+          future[i] = dot(rows, i * m, onward, 0);
         }
+      }
+      for (int k = 0; k < m * m; k++) {
+        step.changes[k / m][k % m] *= rows[k];
       }
       sums.add(step);
     }

@@ -7,6 +7,9 @@ final class PhaseSums {
   /** Slots spent in each phase. */
   final double[] slots;
 
+  /** The sum over those slots of their work squared. */
+  final double[] workSquared;
+
   /** Changes from the row's phase to the column's, staying included. */
   final double[][] changes;
 
@@ -15,17 +18,29 @@ final class PhaseSums {
 
   PhaseSums(int phases, int columns) {
     slots = new double[phases];
+    workSquared = new double[phases];
     changes = new double[phases][phases];
     totals = new double[columns][phases];
   }
 
-  void add(PhaseSums other) {
-    Vectors.addScaled(slots, 1, other.slots, slots.length);
+  void add(double weight, PhaseSums other) {
+    Vectors.addScaled(slots, weight, other.slots, slots.length);
+    Vectors.addScaled(workSquared, weight, other.workSquared, slots.length);
     for (int i = 0; i < changes.length; i++) {
-      Vectors.addScaled(changes[i], 1, other.changes[i], slots.length);
+      Vectors.addScaled(changes[i], weight, other.changes[i], slots.length);
     }
     for (int c = 0; c < totals.length; c++) {
-      Vectors.addScaled(totals[c], 1, other.totals[c], slots.length);
+      Vectors.addScaled(totals[c], weight, other.totals[c], slots.length);
     }
+  }
+
+  double total(int column) {
+    return Vectors.sum(totals[column]);
+  }
+
+  /** The sum of the squared distances of a phase's work from its mean. */
+  double scatter(int phase) {
+    double work = totals[SlotCounts.WORK][phase];
+    return slots[phase] > 0 ? Math.max(0, workSquared[phase] - work * work / slots[phase]) : 0;
   }
 }

@@ -1,176 +1,181 @@
 package io.queuecast.fit;
 
-import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.traffic.SlottedMmpp;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Deque;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps an MMPP fitted to a sliding window of slot counts, by a few rounds of EM a step, each from
- * the last fit. Not safe for use by several threads.
+ * Keeps a hidden Markov model fitted to a sliding window of slots, by a round of EM a step from the
+ * last fit. Now and then a fit from scratch, with more, fewer or as many phases, challenges it
+ * under Akaike's criterion. Not safe for use by several threads.
  *
  * <p>Memory and time are bounded at any rate. Only the newest slots are kept and weighed again.
  * Older steps stay in the window as the statistics they last produced, which makes this the
  * incremental EM of Neal and Hinton (1998).
  */
 public final class SlidingFit {
-  private static final int PHASES = 8;
   private static final int KEPT_SLOTS = 8192;
   private static final int COLD_ROUNDS = 15;
-  private static final int WARM_ROUNDS = 2;
+  private static final int[] LADDER = {1, 2, 3, 4, 6, 8};
+  private static final int CHALLENGES_A_WINDOW = 4;
 
-  /** Changes credited to each phase beyond those seen, so that no change is ruled out. */
-  private static final double PRIOR_CHANGES = 0.05;
+  /** What the steps before a shift still count for: their rare bursts are worth remembering. */
+  private static final double BEFORE_SHIFT = 0.03;
 
-  /** A phase expected in fewer of the window's slots than this is put to better use. */
-  private static final double UNUSED_SLOTS = 0.5;
+  /** The gain a slot for which a fit to the kept slots alone is worth losing the older steps. */
+  private static final double DECISIVE_GAIN = 0.05;
 
-  private final double slotSeconds;
+  /** A chain, and its last E step. */
+  private record Attempt(HiddenChain chain, ForwardBackward expected, PhaseSums sums) {
+    double score() {
+      return expected.logLikelihood - chain.penalty(sums);
+    }
+  }
+
+  private final Shape shape;
   private final int windowSteps;
+  private final ShiftDetector shifts;
   private final List<SlotCounts> kept = new ArrayList<>();
 
   /** The statistics of the window's steps before the kept ones, oldest first. */
-  private final Deque<PhaseSums> settled = new ArrayDeque<>();
+  private final List<PhaseSums> settled = new ArrayList<>();
 
+  private @Nullable Attempt present;
   private List<PhaseSums> keptSums = new ArrayList<>();
-  private double[][] transitions = new double[PHASES][PHASES];
-  private final double[] meanBytes = new double[PHASES];
-  private boolean cold = true;
+  private long steps;
+  private long sinceShift = Long.MAX_VALUE / 2;
+  private int challenges;
 
-  public SlidingFit(double slotSeconds, int windowSteps) {
-    this.slotSeconds = Require.positive("the slot", slotSeconds);
+  public SlidingFit(Shape shape, int windowSteps) {
+    this.shape = shape;
     this.windowSteps = windowSteps;
+    shifts = new ShiftDetector(windowSteps);
+  }
+
+  /** Fits all of some slots at once, with so many phases or else the number that they support. */
+  public static Fitted fit(Shape shape, SlotCounts slots, double slotSeconds, OptionalInt phases) {
+    SlidingFit fit = new SlidingFit(shape, 1);
+    fit.kept.add(slots);
+    Attempt best = phases.isPresent() ? fit.cold(phases.getAsInt()) : fit.bestOnLadder();
+    for (int round = 0; round < 10 * COLD_ROUNDS; round++) {
+      best = fit.round(best.chain, false);
+    }
+    return new Fitted(best.chain, slotSeconds, best.sums, best.expected.filtered);
   }
 
   /** Slides the window on by one step and refits. Empty while the window holds no traffic. */
-  public Optional<FittedTraffic> add(SlotCounts step) {
+  public Optional<Fitted> add(SlotCounts step, double slotSeconds) {
     slide(step);
-    double bytes = total(SlotCounts.BYTES);
-    if (bytes == 0) {
-      cold = true;
+    sinceShift =
+        shifts.add(Vectors.sum(step.columns[SlotCounts.WORK]))
+            ? ShiftDetector.STEPS
+            : sinceShift + 1;
+    boolean heard =
+        kept.stream().anyMatch(counts -> Vectors.sum(counts.columns[SlotCounts.WORK]) > 0);
+    if (!heard
+        && (present == null
+            || kept.stream().allMatch(counts -> counts.slots() == 0)
+            || settled.stream().allMatch(sums -> sums.total(SlotCounts.WORK) == 0))) {
+      present = null;
+      settled.clear();
       keptSums.clear();
-      kept.forEach(counts -> keptSums.add(new PhaseSums(PHASES, counts.columns.length)));
       return Optional.empty();
     }
-    double quantumBytes = total(SlotCounts.SQUARED_BYTES) / bytes;
-    // While the window first fills, start afresh each time that it has doubled.
-    cold |= settled.isEmpty() && Integer.bitCount(kept.size()) == 1 && kept.size() < windowSteps;
-    if (cold) {
-      startCold();
+    boolean outgrown = !settled.isEmpty() || (long) step.slots() * windowSteps > KEPT_SLOTS;
+    Attempt fit;
+    // While the window first fills, start afresh each time that it has grown fourfold, and when
+    // full.
+    boolean grown =
+        ++steps == windowSteps
+            || (steps < windowSteps
+                && Long.bitCount(steps) == 1
+                && Long.numberOfTrailingZeros(steps) % 2 == 0);
+    if (present == null
+        || (heard && settled.isEmpty() && (grown || sinceShift == ShiftDetector.STEPS))) {
+      fit = outgrown ? cold(shape.mostPhases) : bestOnLadder();
+    } else {
+      fit = round(present.chain, true);
+      if (heard
+          && (steps % Math.max(1, windowSteps / CHALLENGES_A_WINDOW) == 0
+              || sinceShift == ShiftDetector.STEPS)) {
+        fit = challenge(fit, outgrown);
+      }
     }
-    FittedTraffic fitted = round(quantumBytes);
-    for (int round = 1; round < (cold ? COLD_ROUNDS : WARM_ROUNDS); round++) {
-      fitted = round(quantumBytes);
-    }
-    cold = false;
-    reviveUnusedPhase(quantumBytes);
+    present = fit;
+    keptSums = new ArrayList<>(fit.expected.sums);
+    Fitted fitted = new Fitted(fit.chain, slotSeconds, fit.sums, fit.expected.filtered);
+    fit.chain.reviveUnusedPhase(fit.sums, kept);
     return Optional.of(fitted);
   }
 
   private void slide(SlotCounts step) {
     kept.add(step);
     while (kept.size() > 1
-        && (kept.size() > windowSteps || kept.size() * step.slots() > KEPT_SLOTS)) {
+        && (kept.size() > windowSteps
+            || kept.stream().mapToInt(SlotCounts::slots).sum() > KEPT_SLOTS)) {
       kept.remove(0);
-      settled.add(keptSums.remove(0));
+      if (!keptSums.isEmpty()) {
+        settled.add(keptSums.remove(0));
+      }
     }
     while (settled.size() + kept.size() > windowSteps) {
-      settled.remove();
+      settled.remove(0);
     }
   }
 
-  private double total(int column) {
-    return settled.stream().mapToDouble(sums -> Vectors.sum(sums.totals[column])).sum()
-        + kept.stream().mapToDouble(step -> Vectors.sum(step.columns[column])).sum();
+  private Attempt challenge(Attempt holder, boolean outgrown) {
+    int rung = Arrays.binarySearch(LADDER, holder.chain.phases) + (challenges++ % 3 - 1);
+    int phases =
+        outgrown
+            ? shape.mostPhases
+            : Math.min(shape.mostPhases, LADDER[Math.max(0, Math.min(LADDER.length - 1, rung))]);
+    Attempt challenger = cold(phases);
+    boolean wins =
+        settled.isEmpty()
+            ? challenger.score() > holder.score()
+            : challenger.expected.logLikelihood - holder.expected.logLikelihood
+                    > DECISIVE_GAIN * kept.stream().mapToInt(SlotCounts::slots).sum()
+                && sinceShift < windowSteps;
+    if (wins) {
+      settled.clear();
+    }
+    return wins ? challenger : holder;
   }
 
-  /** Spreads the phases over the counts seen, most closely over the high ones that cause loss. */
-  private void startCold() {
-    double[] bytes =
-        kept.stream()
-            .flatMapToDouble(s -> Arrays.stream(s.columns[SlotCounts.BYTES]))
-            .sorted()
-            .toArray();
-    double mean = Vectors.sum(bytes) / bytes.length;
-    for (int i = 0; i < PHASES; i++) {
-      double above = 1 - (i + 0.5) / PHASES;
-      // The share of the mean keeps phases apart where most slots are alike or empty.
-      meanBytes[i] = bytes[(int) ((1 - above * above) * bytes.length)] + 0.02 * mean * (i + 1);
-      Arrays.fill(transitions[i], 0.2 / PHASES);
-      transitions[i][i] += 0.8;
-    }
+  private Attempt bestOnLadder() {
+    return IntStream.of(LADDER)
+        .filter(phases -> phases <= shape.mostPhases)
+        .mapToObj(this::cold)
+        .max(Comparator.comparingDouble(Attempt::score))
+        .orElseThrow();
   }
 
-  private FittedTraffic round(double quantumBytes) {
-    ForwardBackward expected =
-        new ForwardBackward(kept, quantumBytes, transitions, means(quantumBytes));
-    keptSums = expected.sums;
-    PhaseSums window = window();
-    double slots = Vectors.sum(window.slots);
-    for (int i = 0; i < PHASES; i++) {
-      if (window.slots[i] > 1e-9) {
-        meanBytes[i] = window.totals[SlotCounts.BYTES][i] / window.slots[i];
-      }
-      for (int j = 0; j < PHASES; j++) {
-        transitions[i][j] = window.changes[i][j] + PRIOR_CHANGES * (window.slots[j] + 1e-6) / slots;
-      }
-      Vectors.normalize(transitions[i]);
+  private Attempt cold(int phases) {
+    HiddenChain chain = new HiddenChain(shape, phases, kept);
+    for (int round = 1; round < (phases == 1 ? 2 : COLD_ROUNDS); round++) {
+      round(chain, false);
     }
-    double[] rates = means(quantumBytes);
-    Vectors.scale(rates, 1 / slotSeconds);
-    return new FittedTraffic(
-        new SlottedMmpp(slotSeconds, transitions, rates),
-        quantumBytes,
-        Vectors.times(expected.filtered, transitions),
-        window);
+    return round(chain, false);
   }
 
-  private double[] means(double quantumBytes) {
-    return Arrays.stream(meanBytes).map(bytes -> bytes / quantumBytes).toArray();
-  }
-
-  private PhaseSums window() {
-    PhaseSums window = new PhaseSums(PHASES, kept.get(0).columns.length);
-    settled.forEach(window::add);
-    keptSums.forEach(window::add);
-    return window;
-  }
-
-  /** EM never revives a phase that the traffic has left, so move it to the worst-explained slot. */
-  private void reviveUnusedPhase(double quantumBytes) {
-    double[] slots = window().slots;
-    int unused = 0;
-    for (int i = 1; i < PHASES; i++) {
-      unused = slots[i] < slots[unused] ? i : unused;
+  private Attempt round(HiddenChain chain, boolean withSettled) {
+    ForwardBackward expected = new ForwardBackward(kept, chain);
+    List<PhaseSums> window =
+        withSettled
+            ? Stream.concat(settled.stream(), expected.sums.stream()).toList()
+            : expected.sums;
+    PhaseSums sums = new PhaseSums(chain.phases, kept.get(0).columns.length);
+    for (int i = 0; i < window.size(); i++) {
+      sums.add(window.size() - i > sinceShift ? BEFORE_SHIFT : 1, window.get(i));
     }
-    if (slots[unused] >= UNUSED_SLOTS) {
-      return;
-    }
-    double worst = -1;
-    for (SlotCounts step : kept) {
-      for (double bytes : step.columns[SlotCounts.BYTES]) {
-        double distance = Double.POSITIVE_INFINITY;
-        for (int i = 0; i < PHASES; i++) {
-          if (slots[i] >= UNUSED_SLOTS) {
-            // Square roots make Poisson noise the same size at every rate.
-            distance = Math.min(distance, Math.abs(Math.sqrt(bytes) - Math.sqrt(meanBytes[i])));
-          }
-        }
-        if (distance > worst) {
-          worst = distance;
-          meanBytes[unused] = bytes + 0.01 * quantumBytes;
-        }
-      }
-    }
-    for (int i = 0; i < PHASES; i++) {
-      transitions[unused][i] = 0.5 * slots[i] / Vectors.sum(slots);
-      transitions[i][unused] = i == unused ? 0.5 : 0.01;
-    }
-    Arrays.stream(transitions).forEach(Vectors::normalize);
+    chain.maximize(sums);
+    return new Attempt(chain, expected, sums);
   }
 }

@@ -1,27 +1,36 @@
 package io.queuecast.forecast;
 
-import io.queuecast.horizon.Violation;
 import io.queuecast.network.Objective;
 import java.util.Optional;
+import java.util.OptionalDouble;
 
 /**
  * What is expected of an objective, from the arrivals before {@code timeNanos} alone.
  *
- * @param violation present exactly when the state is {@link ForecastState#READY}
- * @param periods how many periods have been replayed so far
- * @param violations how many of them violated
+ * @param prediction present exactly when the state is {@link ForecastState#READY}
  */
 public record Forecast(
     Objective objective,
     long timeNanos,
     ForecastState state,
-    Optional<Violation> violation,
-    long periods,
-    long violations) {
+    Optional<Prediction> prediction,
+    History history) {
+  /**
+   * How the objective's periods and forecasts have gone.
+   *
+   * @param periods replayed so far
+   * @param violations among them
+   * @param skill of recent forecasts, as {@link Scorecard#skill} defines it; empty until they say
+   *     enough
+   * @param ratio likewise
+   */
+  public record History(long periods, long violations, OptionalDouble skill, OptionalDouble ratio) {
+    public static final History NONE =
+        new History(0, 0, OptionalDouble.empty(), OptionalDouble.empty());
+  }
 
   /** This forecast once its input has stopped. */
   public Forecast stale() {
-    return new Forecast(
-        objective, timeNanos, ForecastState.STALE, Optional.empty(), periods, violations);
+    return new Forecast(objective, timeNanos, ForecastState.STALE, Optional.empty(), history);
   }
 }

@@ -12,6 +12,8 @@ public enum ForecastState {
   INSUFFICIENT_DATA,
   /** The window holds sampled or aggregated records, which hide the timing that causes loss. */
   UNRESOLVED,
+  /** The solver could not give a trustworthy figure at this step. */
+  FAILED,
   /** Input has stopped. The forecaster has no wall clock, so its host sets this state. */
   STALE;
 

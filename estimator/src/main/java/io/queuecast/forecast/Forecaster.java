@@ -1,16 +1,22 @@
 package io.queuecast.forecast;
 
-import io.queuecast.network.Link;
+import io.queuecast.network.Analysis;
+import io.queuecast.network.Journey;
+import io.queuecast.network.Method;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
-import io.queuecast.numerics.Require;
-import io.queuecast.queue.Service;
+import io.queuecast.network.UnsolvableException;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,19 +33,26 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Forecaster {
   private final Network group;
-  private final Link link;
+  private final List<LinkPlan> plans;
   private final Timing timing;
   private final Consumer<Report> reports;
-  private final List<ObjectiveMonitor> objectives = new ArrayList<>();
+  private final List<ObjectiveMonitor> objectives;
 
   /** The steps that have arrivals and have not ended, by their start. */
   private final NavigableMap<Long, StepArrivals> pending = new TreeMap<>();
 
+  /** The pending step that was last added to, which the next arrival nearly always belongs to. */
+  private StepArrivals latest = new StepArrivals();
+
+  private long latestStart = Long.MIN_VALUE;
+
   /** Null before the first step, and during a silence longer than the window. */
-  private @Nullable LinkMonitor monitor;
+  private @Nullable Replay replay;
 
   private long endedNanos = Long.MIN_VALUE;
+  private long startedNanos;
   private long lastHeardNanos;
+  private long lastUnresolvedNanos;
   private long held;
 
   /**
@@ -48,29 +61,51 @@ public final class Forecaster {
    * @param group one of {@link Network#groups()}
    * @param reports receives a report at the end of each step
    * @param outcomes receives each replayed period as it ends
+   * @throws UnsolvableException if the declared streams alone overload an unlimited link
    */
   public Forecaster(
       Network group, Timing timing, Consumer<Report> reports, Consumer<Outcome> outcomes) {
-    Require.that(group.links().size() == 1, "a forecaster takes one link");
-    Require.that(
-        group.links().get(0).service() instanceof Service.Rate,
-        "a forecaster takes a link with a rate");
     this.group = group;
-    this.link = group.links().get(0);
     this.timing = timing;
     this.reports = reports;
-    List<String> names = group.streams().stream().map(PacketStream::name).toList();
+    plans = LinkPlan.of(group);
+    objectives =
+        group.objectives().stream()
+            .map(objective -> new ObjectiveMonitor(objective, group, timing, outcomes))
+            .toList();
+  }
+
+  /**
+   * What can be said before any arrival. A group whose streams are all declared never has one, and
+   * gets its long-run solution; any other is warming up. The report's time means nothing.
+   */
+  public static Report beforeArrivals(Network group) {
+    boolean declared =
+        !group.streams().isEmpty()
+            && group.streams().stream().allMatch(stream -> stream.model().isPresent());
+    Optional<Analysis> analysis =
+        declared ? Optional.of(Method.auto().analyze(group)) : Optional.empty();
+    List<Forecast> forecasts = new ArrayList<>();
     for (Objective objective : group.objectives()) {
-      int stream =
-          objective.scope() == Objective.Scope.STREAM ? names.indexOf(objective.subject()) : -1;
-      objectives.add(new ObjectiveMonitor(objective, stream, outcomes));
+      Optional<Prediction> prediction =
+          analysis
+              .map(solved -> solved.objective(objective, Map.of()).violation())
+              .map(v -> new Prediction(v.probability(), v.level(), v.probability(), "declared"));
+      forecasts.add(
+          new Forecast(
+              objective,
+              0,
+              declared ? ForecastState.READY : ForecastState.WARMING_UP,
+              prediction,
+              Forecast.History.NONE));
     }
+    return new Report(0, List.copyOf(forecasts), List.of(), Map.of());
   }
 
   /**
    * Holds an arrival until its step ends.
    *
-   * @param stream the index in the group's streams
+   * @param stream the index in the group's streams, of one that is fitted
    * @return false, and the arrival is left out, if its step has already ended
    */
   public boolean offer(int stream, Arrival arrival) {
@@ -81,11 +116,10 @@ public final class Forecaster {
             ? (double) arrival.bytes() / packets
             : group.streams().get(stream).packetBytes();
     boolean spread = packets > 1 && arrival.durationNanos() > 0;
-    double resolvable =
-        Math.min((double) timing.stepNanos(), LinkMonitor.drainNanos(link, packetBytes));
-    if (arrival.samplingRate() > 1 || (spread && arrival.durationNanos() > resolvable)) {
+    if (arrival.samplingRate() > 1
+        || (spread && arrival.durationNanos() > resolvableNanos(stream, packetBytes))) {
       // Such records often come long after they began, but they taint the window all the same.
-      stepAt(Math.max(endedNanos, time)).unresolved.set(stream);
+      stepAt(Math.max(endedNanos, time)).unresolved = true;
       return true;
     }
     if (time < endedNanos) {
@@ -100,6 +134,13 @@ public final class Forecaster {
     return true;
   }
 
+  private double resolvableNanos(int stream, double packetBytes) {
+    return plans.stream()
+        .filter(plan -> plan.streams().contains(stream))
+        .mapToDouble(plan -> 1e9 * plan.scaleSeconds(packetBytes))
+        .reduce((double) timing.stepNanos(), Math::min);
+  }
+
   /** How many arrivals are waiting for their step to end. */
   public long held() {
     return held;
@@ -108,7 +149,7 @@ public final class Forecaster {
   /** Ends every step that is over by this time: no arrival before it is still to come. */
   public void advanceTo(long timeNanos) {
     while (true) {
-      LinkMonitor current = monitor;
+      Replay current = replay;
       if (current == null) {
         if (pending.isEmpty() || pending.firstKey() + timing.stepNanos() > timeNanos) {
           return;
@@ -123,55 +164,84 @@ public final class Forecaster {
   }
 
   private StepArrivals stepAt(long timeNanos) {
-    return pending.computeIfAbsent(timing.stepStart(timeNanos), start -> new StepArrivals());
+    if (timeNanos < latestStart || timeNanos >= latestStart + timing.stepNanos()) {
+      latestStart = timing.stepStart(timeNanos);
+      latest = pending.computeIfAbsent(latestStart, start -> new StepArrivals());
+    }
+    return latest;
   }
 
   /** Starts an empty window at the first step that has traffic. */
-  private LinkMonitor start() {
+  private Replay start() {
     endedNanos = pending.firstKey();
+    startedNanos = endedNanos;
+    lastUnresolvedNanos = endedNanos - timing.windowNanos();
     objectives.forEach(objective -> objective.restart(endedNanos));
     double packetBytes =
         pending.firstEntry().getValue().meanPacketBytes(group.streams().get(0).packetBytes());
-    monitor = new LinkMonitor(link, group, timing, packetBytes);
-    return monitor;
+    replay = new Replay(group, plans, timing, objectives, endedNanos, packetBytes);
+    return replay;
   }
 
-  private void endStep(LinkMonitor current) {
+  private void endStep(Replay current) {
     StepArrivals arrivals = pending.remove(endedNanos);
     endedNanos += timing.stepNanos();
-    boolean unresolved = arrivals != null && !arrivals.unresolved.isEmpty();
     if (arrivals != null) {
       lastHeardNanos = endedNanos;
       held -= arrivals.size();
-      if (unresolved) {
+      if (arrivals.unresolved) {
+        lastUnresolvedNanos = endedNanos;
         objectives.forEach(objective -> objective.restart(endedNanos));
-      } else {
-        arrivals.drainTo(
-            (time, stream, packets, bytes) -> replay(current, time, stream, packets, bytes));
       }
+      arrivals.drainTo(current::enter);
     }
-    objectives.forEach(objective -> objective.advanceTo(endedNanos - 1));
-    current.endStep(unresolved);
-    List<Forecast> forecasts = new ArrayList<>();
-    for (ObjectiveMonitor objective : objectives) {
-      forecasts.add(objective.forecast(endedNanos, current));
-    }
-    reports.accept(
-        new Report(endedNanos, List.copyOf(forecasts), List.of(current.report(endedNanos))));
+    current.endStep(endedNanos);
+    ForecastState state =
+        endedNanos - lastUnresolvedNanos < timing.windowNanos()
+            ? ForecastState.UNRESOLVED
+            : endedNanos - startedNanos < timing.windowNanos()
+                ? ForecastState.WARMING_UP
+                : ForecastState.READY;
+    List<Forecast> forecasts =
+        objectives.stream()
+            .map(objective -> objective.forecast(endedNanos, state, current.links))
+            .toList();
+    List<LinkReport> links =
+        current.links.stream()
+            .map(link -> link.report(endedNanos, state == ForecastState.READY))
+            .toList();
+    reports.accept(new Report(endedNanos, forecasts, links, endToEnd(links)));
     if (endedNanos - lastHeardNanos >= timing.windowNanos()) {
-      monitor = null; // An empty window has nothing to forget, so any gap costs the same.
+      replay = null; // An empty window has nothing to forget, so any gap costs the same.
     }
   }
 
-  private void replay(LinkMonitor current, long time, int stream, long packets, double bytes) {
-    for (ObjectiveMonitor objective : objectives) {
-      objective.advanceTo(time);
+  /** Each stream's predicted loss and delay over its route, and its burstiness as it enters. */
+  private Map<String, LinkReport.Predicted> endToEnd(List<LinkReport> links) {
+    Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
+    for (PacketStream stream : group.streams()) {
+      Function<String, Optional<LinkReport.Predicted>> at =
+          link ->
+              Optional.ofNullable(links.get(group.linkIndex(link)).streams().get(stream.name()))
+                  .flatMap(LinkReport.Share::predicted);
+      at.apply(stream.route().entry())
+          .ifPresent(
+              entering -> {
+                Journey journey =
+                    new Journey(
+                        stream.route(),
+                        link -> at.apply(link).map(LinkReport.Predicted::lossRatio).orElse(0.0));
+                double delay =
+                    journey.meanDelay(
+                        link ->
+                            at.apply(link).map(LinkReport.Predicted::delaySeconds).orElse(0.0)
+                                + group.link(link).latencySeconds());
+                streams.put(
+                    stream.name(),
+                    new LinkReport.Predicted(
+                        Math.min(1, journey.lossRatio()), delay, entering.dispersion()));
+              });
     }
-    long accepted = current.offer(time, stream, packets, bytes);
-    for (ObjectiveMonitor objective : objectives) {
-      if (objective.stream < 0 || objective.stream == stream) {
-        objective.count(time, accepted, packets - accepted);
-      }
-    }
+    return Collections.unmodifiableMap(streams);
   }
 }

@@ -1,214 +1,237 @@
 package io.queuecast.forecast;
 
-import io.queuecast.fit.FittedTraffic;
-import io.queuecast.fit.PhaseFilter;
+import io.queuecast.fit.Fitted;
+import io.queuecast.fit.Frames;
+import io.queuecast.fit.Shape;
 import io.queuecast.fit.SlidingFit;
 import io.queuecast.fit.SlotCounts;
-import io.queuecast.horizon.Outlook;
-import io.queuecast.horizon.Resolution;
-import io.queuecast.horizon.SlotLoad;
-import io.queuecast.horizon.SlottedQueue;
+import io.queuecast.fit.SlotModel;
+import io.queuecast.horizon.ModelledLink;
 import io.queuecast.horizon.Start;
-import io.queuecast.horizon.Violation;
-import io.queuecast.network.Link;
 import io.queuecast.network.Network;
-import io.queuecast.network.Objective;
-import io.queuecast.network.PacketStream;
-import io.queuecast.queue.Buffer;
+import io.queuecast.numerics.Matrices;
+import io.queuecast.queue.Service;
 import io.queuecast.simulation.ReplayedLink;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
-import java.util.Deque;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.LongStream;
+import java.util.function.IntFunction;
+import java.util.function.LongFunction;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
-/** Follows one link: replays its arrivals, keeps their model fitted and solves its objectives. */
+/**
+ * Follows one link: fits models to the arrivals that the replay brings to it. Those have already
+ * been thinned and smoothed by the links upstream, so the models carry that without approximation.
+ */
 final class LinkMonitor {
-  /** Fewer packets than this in the window leave even their mean rate uncertain by over 10%. */
-  static final int FEWEST_PACKETS = 100;
-
   /** Slots are short enough that the last few say what the traffic is doing now. */
   private static final int FEWEST_SLOTS = 4;
 
   /** Bounds a step's memory and work; at a step of 1 s, slots are at least 61 µs. */
   private static final int MOST_SLOTS = 16384;
 
-  /** The totals of one step. */
-  private static final class Step {
-    final long[] packets;
-    long lost;
-    double bytes;
-    boolean unresolved;
+  /** Packets less than this many of their own service times apart are one burst. */
+  private static final double TOGETHER = 2;
 
-    Step(int streams) {
-      packets = new long[streams];
-    }
-  }
+  /** Frames are modelled once so many have been seen in a row. */
+  private static final int FEWEST_FRAMES = 100;
 
-  private final Link link;
-  private final List<PacketStream> streams;
+  final LinkPlan plan;
+  final LinkWindow window;
+
+  private final Network group;
   private final Timing timing;
   private final ReplayedLink replay;
-  private final Deque<Step> window = new ArrayDeque<>();
 
-  /** For each stream, its index among those that have an objective of their own, or −1. */
-  private final int[] followed;
+  /** By the group's index of a stream: its index here, and whether it is fitted. */
+  private final int[] places;
 
-  private SlidingFit fit;
+  private final boolean[] isFitted;
+  private final double nanosPerWork;
+  private final Optional<SlotModel> declared;
+  private final SlidingFit spreadFit;
+  private final Frames frames;
+  private SlidingFit batchFit;
+  private long framesSeen;
   private SlotCounts counts;
-  private Step step;
-  private Optional<FittedTraffic> traffic = Optional.empty();
+  private final Map<Shape, Fitted> fits = new EnumMap<>(Shape.class);
+  private final Map<Shape, ModelledLink> models = new EnumMap<>(Shape.class);
 
-  LinkMonitor(Link link, Network network, Timing timing, double packetBytes) {
-    this.link = link;
+  LinkMonitor(
+      LinkPlan plan, Network group, Timing timing, ReplayedLink replay, double packetBytes) {
+    this.plan = plan;
+    this.group = group;
     this.timing = timing;
-    streams = network.streams();
-    replay = new ReplayedLink(link, 1e9);
-    List<String> subjects =
-        network.objectives().stream()
-            .filter(objective -> objective.scope() == Objective.Scope.STREAM)
-            .map(Objective::subject)
-            .distinct()
-            .toList();
-    followed = streams.stream().mapToInt(stream -> subjects.indexOf(stream.name())).toArray();
+    this.replay = replay;
+    places = IntStream.range(0, group.streams().size()).map(plan.streams()::indexOf).toArray();
+    isFitted = new boolean[places.length];
+    IntStream.range(0, places.length)
+        .forEach(s -> isFitted[s] = group.streams().get(s).model().isEmpty());
+    nanosPerWork = 1e9 * plan.secondsPerWork();
     // Loss happens at the buffer's time scale: slots are half the time it takes to drain.
-    double wanted = Math.ceil(2 * timing.stepNanos() / drainNanos(link, packetBytes));
-    int slots = (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted));
-    counts = new SlotCounts(slots, subjects.size());
-    fit = new SlidingFit(slotSeconds(), timing.windowSteps());
-    step = new Step(streams.size());
+    double wanted = Math.ceil(2 * timing.stepNanos() / 1e9 / plan.scaleSeconds(packetBytes));
+    counts =
+        new SlotCounts(
+            (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted)), plan.streams().size());
+    declared =
+        plan.declared()
+            .map(
+                traffic ->
+                    SlotModel.of(
+                        traffic,
+                        slotSeconds(),
+                        s -> plan.work(group.streams().get(plan.streams().get(s)).packetBytes())));
+    window = new LinkWindow(timing, plan.streams().size());
+    spreadFit = new SlidingFit(Shape.SPREAD, timing.windowSteps());
+    batchFit = new SlidingFit(Shape.BATCH, timing.windowSteps());
+    frames = new Frames(plan.streams().size());
   }
 
-  /** How long a link takes to send a full buffer. */
-  static double drainNanos(Link link, double packetBytes) {
-    return link.buffer().bytes(packetBytes) * 1e9 * link.service().meanSeconds(1);
+  /** A stream's index here, or −1, from its index in the group. */
+  int place(int stream) {
+    return places[stream];
   }
 
-  /** Replays packets of the present step and returns how many got through. */
-  long offer(long timeNanos, int stream, long packets, double packetBytes) {
-    counts.add(slot(timeNanos), followed[stream], packets, packetBytes);
-    long accepted = 0;
-    for (; accepted < packets && replay.admits(timeNanos, packetBytes); accepted++) {
-      replay.take(packetBytes);
+  /** Takes a packet that the replay offered, at an offset into the present step. */
+  void offered(long timeNanos, long offsetNanos, int stream, double bytes, double delayNanos) {
+    double work = plan.work(bytes);
+    window.add(places[stream], work, delayNanos);
+    if (isFitted[stream]) {
+      counts.add(slot(offsetNanos), places[stream], work);
+      frames.add(timeNanos, places[stream], work, TOGETHER * work * nanosPerWork);
     }
-    step.packets[stream] += packets;
-    step.bytes += packets * packetBytes;
-    step.lost += packets - accepted;
-    return accepted;
   }
 
-  private int slot(long timeNanos) {
-    double position = (double) Math.floorMod(timeNanos, timing.stepNanos()) / timing.stepNanos();
-    return Math.min(counts.slots() - 1, (int) (position * counts.slots()));
-  }
-
-  /** Slides the window over the step that has ended, and refits. */
-  void endStep(boolean unresolved) {
-    step.unresolved = unresolved;
-    window.add(step);
-    if (window.size() > timing.windowSteps()) {
-      window.remove();
-    }
-    traffic = fit.add(counts);
-    step = new Step(streams.size());
-    counts = new SlotCounts(counts.slots(), Arrays.stream(followed).max().orElse(-1) + 1);
-  }
-
-  /**
-   * Whether the window supports a forecast.
-   *
-   * @param stream the stream's index, or −1 for all of the link's packets
-   */
-  ForecastState state(int stream) {
-    if (window.stream().anyMatch(past -> past.unresolved)) {
-      return ForecastState.UNRESOLVED;
-    }
-    if (window.size() < timing.windowSteps()) {
-      return ForecastState.WARMING_UP;
-    }
-    return packets(stream) < FEWEST_PACKETS ? ForecastState.INSUFFICIENT_DATA : ForecastState.READY;
-  }
-
-  /**
-   * Solves an objective whose {@link #state} is ready, for periods that start in the coming step.
-   * The result takes their starts in order, and looks only at the arrivals before each.
-   */
-  java.util.function.LongFunction<Violation> solve(Objective objective, int stream) {
-    if (link.buffer() instanceof Buffer.Unlimited) {
-      return start -> new Violation(0, 0);
-    }
-    FittedTraffic fitted = traffic.orElseThrow();
-    double quantum = fitted.quantumBytes();
-    List<SlottedQueue.Phase> counting = new ArrayList<>();
-    for (int phase = 0; phase < fitted.quanta().phases(); phase++) {
-      double packets = quantum / fitted.packetBytes(phase);
-      // A buffer in bytes drops packets in proportion to their size, so a lost one is a quantum.
-      double perLost = link.buffer() instanceof Buffer.Bytes ? 1 : packets;
-      double share = stream < 0 ? 1 : fitted.share(followed[stream], phase);
-      counting.add(
-          new SlottedQueue.Phase(
-              SlotLoad.poisson(fitted.quanta().rates()[phase] * slotSeconds()),
-              packets,
-              perLost,
-              share));
-    }
-    double capacity = link.buffer().bytes(queuedPacketBytes(fitted)) / quantum;
-    SlottedQueue queue =
-        new SlottedQueue(
-            slotSeconds(),
-            fitted.quanta().transitions(),
-            counting,
-            1 / link.service().meanSeconds(quantum),
-            capacity);
-    Outlook outlook = queue.solve(objective.criterion(), Resolution.LIVE);
-    PhaseFilter filter = new PhaseFilter(fitted);
-    return start ->
-        outlook.from(Start.of(filter.before(slot(start), counts), replay.fill(start) * capacity));
-  }
-
-  /** The mean size of the packets that queue up, which are mostly those of the busy phases. */
-  private static double queuedPacketBytes(FittedTraffic fitted) {
-    double[] weights = fitted.quanta().stationary();
-    double[] rates = fitted.quanta().rates();
-    double bytes = 0;
-    double packets = 0;
-    for (int phase = 0; phase < rates.length; phase++) {
-      double work = weights[phase] * rates[phase] * rates[phase];
-      bytes += work;
-      packets += work / fitted.packetBytes(phase);
-    }
-    return bytes / packets;
-  }
-
-  LinkReport report(long timeNanos) {
-    double seconds = window.size() * (timing.stepNanos() / 1e9);
-    Map<String, Double> rates = new LinkedHashMap<>();
-    for (int stream = 0; stream < streams.size(); stream++) {
-      rates.put(streams.get(stream).name(), packets(stream) / seconds);
-    }
-    double bits = 8 * window.stream().mapToDouble(past -> past.bytes).sum();
-    double lost = (double) window.stream().mapToLong(past -> past.lost).sum();
-    return new LinkReport(
-        link.name(),
-        link.service().meanSeconds(bits / 8) / seconds,
-        lost / Math.max(1, packets(-1)),
-        replay.unsent(timeNanos),
-        slotSeconds(),
-        Collections.unmodifiableMap(rates));
-  }
-
-  private long packets(int stream) {
-    return window.stream()
-        .mapToLong(past -> stream < 0 ? LongStream.of(past.packets).sum() : past.packets[stream])
-        .sum();
+  private int slot(long offsetNanos) {
+    return Math.min(
+        counts.slots() - 1, (int) ((double) offsetNanos / timing.stepNanos() * counts.slots()));
   }
 
   private double slotSeconds() {
     return timing.stepNanos() / 1e9 / counts.slots();
+  }
+
+  /** Slides the window over the step that has ended, and refits. */
+  void endStep() {
+    window.endStep();
+    fits.clear();
+    models.clear();
+    spreadFit.add(counts, slotSeconds()).ifPresent(fitted -> fits.put(Shape.SPREAD, fitted));
+    counts = new SlotCounts(counts.slots(), plan.streams().size());
+    Optional<SlotCounts> complete = frames.takeFrames().filter(any -> declared.isEmpty());
+    if (complete.isPresent()) {
+      framesSeen += complete.get().slots();
+      batchFit
+          .add(complete.get(), frames.periodSeconds())
+          .filter(any -> framesSeen >= FEWEST_FRAMES)
+          .ifPresent(fitted -> fits.put(Shape.BATCH, fitted));
+    } else if (framesSeen > 0) {
+      framesSeen = 0;
+      batchFit = new SlidingFit(Shape.BATCH, timing.windowSteps());
+    }
+    fits.forEach(
+        (shape, fitted) ->
+            models.put(
+                shape, plan.carrying(declared.map(fitted.model()::plus).orElse(fitted.model()))));
+    declared.ifPresent(
+        alone -> models.computeIfAbsent(Shape.SPREAD, shape -> plan.carrying(alone)));
+  }
+
+  boolean has(Shape shape) {
+    return models.containsKey(shape);
+  }
+
+  /** The model of that shape, or else the one that always applies; empty if there is no traffic. */
+  Optional<ModelledLink> model(Shape shape) {
+    return Optional.ofNullable(models.getOrDefault(shape, models.get(Shape.SPREAD)));
+  }
+
+  /**
+   * The link's state at times in the coming step, for the model of that shape. Times must be asked
+   * in order, and only arrivals before each are looked at.
+   */
+  LongFunction<Start> starts(Shape shape) {
+    ModelledLink model = model(shape).orElseThrow();
+    Fitted fitted = fits.get(model.model().shape());
+    java.util.function.LongToDoubleFunction backlog =
+        time ->
+            model.quanta(
+                replay.fill(time),
+                replay.unsent(time)
+                    / (plan.link().service() instanceof Service.Rate ? 1 : nanosPerWork));
+    if (fitted == null) {
+      return time -> Start.backlog(backlog.applyAsDouble(time));
+    } else if (model.model().shape() == Shape.BATCH) {
+      return time ->
+          Start.of(
+              fitted.nextPhase(),
+              Math.max(
+                  0, backlog.applyAsDouble(time) - model.sentIn(frames.secondsToNextFrame(time))));
+    }
+    IntFunction<double[]> filter = fitted.filter(counts);
+    return time -> {
+      double[] phase = filter.apply(slot(Math.floorMod(time, timing.stepNanos())));
+      return Start.of(
+          declared
+              .map(
+                  other ->
+                      Matrices.values(Matrices.row(phase).kron(Matrices.row(other.stationary()))))
+              .orElse(phase),
+          backlog.applyAsDouble(time));
+    };
+  }
+
+  /** The long run of one stream here, or with −1 of all, by the model that suits the traffic. */
+  Optional<ModelledLink.LongRun> longRun(int place) {
+    double reach =
+        4 * window.longestDelaySeconds() / plan.secondsPerWork()
+            + 16 * window.work(-1) / Math.max(1, window.packets(-1));
+    return model(Shape.BATCH)
+        .map(model -> model.longRun(stream -> place < 0 || stream == place, Math.max(1, reach)));
+  }
+
+  private Optional<LinkReport.Predicted> predicted(int place) {
+    ToDoubleFunction<SlotModel.Phase> packets =
+        phase -> phase.packets() * (place < 0 ? 1 : phase.share(place));
+    return model(Shape.BATCH)
+        .filter(model -> model.model().mean(packets) > 0)
+        .flatMap(
+            model ->
+                longRun(place)
+                    .map(
+                        run ->
+                            new LinkReport.Predicted(
+                                run.lossRatio(),
+                                run.delaySeconds(),
+                                model.model().dispersion(packets))));
+  }
+
+  /** The link over the window; what models say is left out unless they can be trusted. */
+  LinkReport report(long timeNanos, boolean trusted) {
+    double seconds = window.seconds();
+    Map<String, LinkReport.Share> shares = new LinkedHashMap<>();
+    for (int place = 0; place < plan.streams().size(); place++) {
+      shares.put(
+          group.streams().get(plan.streams().get(place)).name(),
+          new LinkReport.Share(
+              window.packets(place) / seconds,
+              window.work(place) * plan.secondsPerWork() / seconds,
+              trusted ? predicted(place) : Optional.empty()));
+    }
+    return new LinkReport(
+        plan.link().name(),
+        window.packets(-1) / seconds,
+        window.work(-1) * plan.secondsPerWork() / seconds,
+        window.lossRatio(),
+        replay.unsent(timeNanos)
+            * (plan.link().service() instanceof Service.Rate ? plan.secondsPerWork() : 1e-9),
+        Collections.unmodifiableMap(shares),
+        trusted
+            ? predicted(-1)
+                .map(all -> new LinkReport.Fit(model(Shape.BATCH).orElseThrow().model(), all))
+            : Optional.empty());
   }
 }

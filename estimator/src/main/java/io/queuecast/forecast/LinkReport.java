@@ -1,20 +1,37 @@
 package io.queuecast.forecast;
 
+import io.queuecast.fit.SlotModel;
 import java.util.Map;
+import java.util.Optional;
 
 /**
- * A link's traffic over the window.
+ * A link's traffic over the window, as the replay saw it.
  *
- * @param utilization offered bits as a share of the link's rate; above 1 in overload
- * @param lossRatio the share of offered packets that the replay dropped
- * @param backlogBytes what the replay holds unsent at the window's end
- * @param slotSeconds the time scale at which the traffic is fitted
- * @param streamRates packets a second of each stream, by name
+ * @param utilization offered work as a share of what the link can do; above 1 in overload
+ * @param lossRatio the share of offered packets that were dropped
+ * @param backlogSeconds how long the link needs for what it holds at the window's end
+ * @param streams by name
+ * @param fit empty while no model is fitted
  */
 public record LinkReport(
     String link,
+    double packetsPerSecond,
     double utilization,
     double lossRatio,
-    double backlogBytes,
-    double slotSeconds,
-    Map<String, Double> streamRates) {}
+    double backlogSeconds,
+    Map<String, Share> streams,
+    Optional<Fit> fit) {
+
+  /**
+   * What a model says of some of a link's packets in the long run.
+   *
+   * @param dispersion their burstiness: variance over mean of their count in a long time
+   */
+  public record Predicted(double lossRatio, double delaySeconds, double dispersion) {}
+
+  /** One stream on the link. */
+  public record Share(double packetsPerSecond, double utilization, Optional<Predicted> predicted) {}
+
+  /** The model of the link's traffic, and what it says of all its packets. */
+  public record Fit(SlotModel model, Predicted predicted) {}
+}

@@ -1,13 +1,12 @@
 package io.queuecast.forecast;
 
-import io.queuecast.horizon.Violation;
 import io.queuecast.network.Objective;
 import java.util.Optional;
 
 /**
  * How a replayed period went.
  *
- * @param forecast what a step that ended at the period's start would have said, had it kept the
+ * @param prediction what a step that ended at the period's start would have said, had it kept the
  *     last step's fit; empty if that had no probability
  * @param baseline the forecast of an operator with no model: the violations in the 60 periods
  *     before, plus a half, over 61
@@ -16,5 +15,5 @@ public record Outcome(
     Objective objective,
     long startNanos,
     boolean violated,
-    Optional<Violation> forecast,
+    Optional<Prediction> prediction,
     double baseline) {}

@@ -1,6 +1,21 @@
 package io.queuecast.forecast;
 
 import java.util.List;
+import java.util.Map;
 
-/** All that a forecaster knows at the end of a step. */
-public record Report(long timeNanos, List<Forecast> forecasts, List<LinkReport> links) {}
+/**
+ * All that a forecaster knows at the end of a step.
+ *
+ * @param streams what the models say of each stream end to end, by name, latencies included
+ */
+public record Report(
+    long timeNanos,
+    List<Forecast> forecasts,
+    List<LinkReport> links,
+    Map<String, LinkReport.Predicted> streams) {
+  /** This report once its input has stopped: nothing in it is current any more. */
+  public Report stale() {
+    return new Report(
+        timeNanos, forecasts.stream().map(Forecast::stale).toList(), List.of(), Map.of());
+  }
+}

@@ -17,15 +17,17 @@ public final class Scorecard {
   private final long[] periods = new long[EDGES.length - 1];
   private final long[] violations = new long[EDGES.length - 1];
   private final double[] forecasts = new double[EDGES.length - 1];
+  private double modelForecasts;
   private double brier;
   private double baselineBrier;
 
   /** Scores a period. One that had no forecast is passed over. */
   public void add(Outcome outcome) {
-    if (outcome.forecast().isEmpty()) {
+    if (outcome.prediction().isEmpty()) {
       return;
     }
-    double p = outcome.forecast().get().probability();
+    double p = outcome.prediction().get().probability();
+    modelForecasts += outcome.prediction().get().modelProbability();
     int happened = outcome.violated() ? 1 : 0;
     int bin = 0;
     while (bin < periods.length - 1 && p >= EDGES[bin + 1]) {
@@ -56,6 +58,13 @@ public final class Scorecard {
     return violations() == 0
         ? OptionalDouble.empty()
         : OptionalDouble.of(Vectors.sum(forecasts) / violations());
+  }
+
+  /** The same for the queueing model's own probabilities. */
+  public OptionalDouble modelRatio() {
+    return violations() == 0
+        ? OptionalDouble.empty()
+        : OptionalDouble.of(modelForecasts / violations());
   }
 
   /** The ranges of forecast that occurred, lowest first. */

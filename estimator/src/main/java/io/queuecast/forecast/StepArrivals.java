@@ -1,7 +1,6 @@
 package io.queuecast.forecast;
 
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.stream.IntStream;
 
 /**
@@ -20,8 +19,8 @@ final class StepArrivals {
   private double[] sizes = new double[64];
   private int size;
 
-  /** The streams that sent records too coarse to replay. */
-  final BitSet unresolved = new BitSet();
+  /** Whether the step had records too coarse to replay. */
+  boolean unresolved;
 
   void add(long timeNanos, int stream, long count, double packetBytes) {
     if (size == times.length) {

@@ -1,16 +1,15 @@
 package io.queuecast.horizon;
 
+import io.queuecast.fit.SlotModel;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
+import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Completions;
 import io.queuecast.queue.Service;
 import io.queuecast.queue.ServiceLaw;
 import io.queuecast.traffic.MarkedTraffic;
 import io.queuecast.traffic.MarkovArrivals;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntPredicate;
 import org.ejml.simple.SimpleMatrix;
@@ -129,11 +128,7 @@ public final class MarkovLink implements LinkModel {
         : Completions.matching(law);
   }
 
-  /**
-   * The same link on slots, with the same long-run variance. What comes from batches, regular gaps
-   * and the service sets the size of a quantum. Holding a fast phase for a whole slot would add to
-   * the rest, so the phases' rates are drawn towards their mean until it does not.
-   */
+  /** The same link on slots of a quarter of the time scale that matters. */
   Outlook onSlots(Criterion criterion) {
     double h = meanService();
     double slot = Math.min(capacity * h, criterion.delaySeconds()) / 4;
@@ -141,60 +136,11 @@ public final class MarkovLink implements LinkModel {
         criterion.period() instanceof Period.Interval interval
             ? interval.seconds() / Math.ceil(interval.seconds() / slot)
             : slot;
-    SimpleMatrix transitions = traffic.transitions(slot);
-    double[] rates = traffic.phaseRates();
-    double[] own = countedRates();
-    double total = traffic.dispersion() + serviceVariability();
-    MarkedTraffic mmpp =
-        MarkedTraffic.shared(traffic.generator(), SimpleMatrix.diag(rates), Map.of(0, 1.0));
-    double quantum = Math.max(0.1, total - (mmpp.dispersion() - 1));
-    double modulated = slot * modulation(transitions, rates);
-    double kept =
-        modulated > total - quantum
-            ? Math.sqrt(Math.max(0, total - quantum) / Math.max(modulated, 1e-300))
-            : 1;
-    double[] all = new double[rates.length];
-    List<SlottedQueue.Phase> phases = new ArrayList<>();
-    for (int i = 0; i < all.length; i++) {
-      all[i] = slot * (kept * rates[i] + (1 - kept) * traffic.rate());
-      double share = all[i] > 0 ? slot * (kept * own[i] + (1 - kept) * countedRate()) / all[i] : 0;
-      phases.add(
-          new SlottedQueue.Phase(
-              SlotLoad.poisson(all[i] / quantum), quantum, quantum, share > 1 - 1e-9 ? 1 : share));
-    }
-    double quanta =
-        capacity == Integer.MAX_VALUE ? Double.POSITIVE_INFINITY : (capacity - 1) / quantum + 1;
-    // A packet's delay is the work that it finds and its own service, not a whole quantum's.
-    Criterion shifted =
-        criterion.limitsDelay()
-            ? criterion.withDelay(Math.max(1e-3 * h, criterion.delaySeconds() + (quantum - 1) * h))
-            : criterion;
-    Outlook slotted =
-        new SlottedQueue(slot, transitions.toArray2(), phases, 1 / (h * quantum), quanta)
-            .solve(shifted);
-    return new Outlook() {
-      @Override
-      public Violation from(Start start) {
-        return slotted.from(start.scaled(1 / quantum));
-      }
-
-      @Override
-      public double error(Start start) {
-        return slotted.error(start.scaled(1 / quantum));
-      }
-    };
-  }
-
-  /** The long-run dispersion that comes from a chain's mean counts alone. */
-  private double modulation(SimpleMatrix transitions, double[] means) {
-    SimpleMatrix law = Matrices.row(traffic.stationary());
-    double mean = law.dot(Matrices.row(means));
-    SimpleMatrix centred = Matrices.row(means).transpose().minus(mean);
-    SimpleMatrix summed =
-        SimpleMatrix.identity(means.length)
-            .minus(transitions)
-            .plus(Matrices.ones(means.length).mult(law))
-            .solve(centred);
-    return law.dot(centred.elementMult(summed.scale(2).minus(centred))) / mean;
+    Buffer buffer =
+        capacity == Integer.MAX_VALUE ? new Buffer.Unlimited() : new Buffer.Packets(capacity);
+    return new ModelledLink(
+            SlotModel.of(traffic, slot, stream -> 1), h, serviceVariability(), buffer)
+        .counting(counted)
+        .solve(criterion);
   }
 }

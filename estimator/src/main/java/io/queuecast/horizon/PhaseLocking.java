@@ -20,21 +20,18 @@ final class PhaseLocking {
 
   /** The further losses that follow a lost packet in its own source, beyond a fair share. */
   static double repeats(SlottedQueue queue, OnOff source) {
-    BacklogGrid grid = new BacklogGrid(queue.capacity, 24, true);
-    SlotKernel kernel = new SlotKernel(queue, grid, SlotKernel.Units.NONE);
-    double[] law = kernel.stationary();
+    BacklogLaw backlog = queue.backlog(24, true);
+    BacklogGrid grid = backlog.grid;
+    double[] law = backlog.stationary;
     // By state: the chance that the next slot loses at all, and its share lost if it does.
     double[] chance = new double[law.length];
     double[] share = new double[law.length];
-    for (int phase = 0; phase < queue.phases.size(); phase++) {
+    for (int state = 0; state < law.length; state++) {
       for (SlotOutcome outcome :
-          SlotOutcome.of(queue.phases.get(phase).load(), queue.drain(), grid.finest())) {
-        for (int level = 0; level < grid.size(); level++) {
-          double lost = outcome.lost(grid.level(level), queue.capacity);
-          chance[phase * grid.size() + level] += lost > 0 ? outcome.probability() : 0;
-          share[phase * grid.size() + level] +=
-              lost > 0 ? outcome.probability() * lost / outcome.arrivals() : 0;
-        }
+          queue.phases.get(state / grid.size()).load().outcomes(queue.drain(), grid.finest())) {
+        double lost = outcome.lost(grid.level(state % grid.size()), queue.capacity);
+        chance[state] += lost > 0 ? outcome.probability() : 0;
+        share[state] += lost > 0 ? outcome.probability() * lost / outcome.arrivals() : 0;
       }
     }
     double lost = Vectors.dot(law, share);
@@ -42,7 +39,7 @@ final class PhaseLocking {
     double talking = source.rate() * source.spacingSeconds();
     double ends = source.spacingSeconds() / source.activeSeconds();
     double forgets = ends + source.spacingSeconds() / source.silentSeconds();
-    double[][] step = kernel.matrix(kind -> true);
+    double[][] step = backlog.kernel.matrix(kind -> true);
     double[] after = new double[law.length];
     Arrays.setAll(after, state -> lost > 0 ? law[state] * chance[state] * share[state] / lost : 0);
     double first = Vectors.dot(after, share);

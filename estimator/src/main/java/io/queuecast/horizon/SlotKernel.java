@@ -75,7 +75,7 @@ final class SlotKernel {
     Arrays.fill(moveAt, -1);
     for (int phase = 0; phase < transitions.length; phase++) {
       List<SlotOutcome> outcomes =
-          SlotOutcome.of(queue.phases.get(phase).load(), queue.drain(), grid.finest());
+          queue.phases.get(phase).load().outcomes(queue.drain(), grid.finest());
       for (int level = 0; level < levels; level++) {
         int state = phase * levels + level;
         addMoves(state, outcomes, queue.phases.get(phase));

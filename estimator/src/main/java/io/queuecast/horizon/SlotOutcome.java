@@ -18,20 +18,47 @@ record SlotOutcome(double probability, double arrivals, double net, double peak,
   /**
    * The outcomes of a load.
    *
+   * @param grain the quanta in each of its arrivals
    * @param drain quanta that the link can send in the slot
    * @param resolution the narrowest range of peaks worth telling apart
    */
-  static List<SlotOutcome> of(SlotLoad load, double drain, double resolution) {
+  static List<SlotOutcome> of(SlotLoad load, double grain, double drain, double resolution) {
     List<SlotOutcome> outcomes = new ArrayList<>();
     for (int i = 0; i < load.counts.length; i++) {
       double count = load.counts[i];
       if (load.probabilities[i] > 0 && load.batch) {
         outcomes.add(new SlotOutcome(load.probabilities[i], count, count - drain, count, 0));
       } else if (load.probabilities[i] > 0) {
-        addPeaks(outcomes, load.probabilities[i], (long) count, drain, resolution);
+        addPeaks(
+            outcomes,
+            load.probabilities[i],
+            Math.round(count / grain),
+            drain / grain,
+            resolution / grain);
       }
     }
-    return outcomes;
+    // However smooth the traffic, a whole packet must fit.
+    double packet = Math.max(0, 1 - grain);
+    return load.batch || grain == 1
+        ? outcomes
+        : outcomes.stream()
+            .map(
+                o ->
+                    new SlotOutcome(
+                        o.probability,
+                        o.arrivals * grain,
+                        o.net * grain,
+                        o.peak * grain + (o.arrivals > 0 ? packet : 0),
+                        o.floor * grain))
+            .toList();
+  }
+
+  /** The mean backlog, itself included, that an accepted quantum leaves on arriving. */
+  double meanDelay(double backlog, double capacity, boolean batch) {
+    double lost = lost(backlog, capacity);
+    return batch
+        ? backlog + (Math.max(0, arrivals - lost) + 1) / 2
+        : Math.min(capacity, 1 + (backlog + next(backlog, lost)) / 2);
   }
 
   /** The quanta dropped when the slot begins at this backlog: each whole one over is one loss. */

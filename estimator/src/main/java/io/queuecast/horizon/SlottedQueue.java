@@ -3,6 +3,9 @@ package io.queuecast.horizon;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 
 /**
  * A link that sends at a fixed rate, fed by traffic whose phase changes only between slots. Work is
@@ -39,6 +42,8 @@ public final class SlottedQueue implements LinkModel {
 
   /** The further losses that follow each of a counted stream's, as {@link PhaseLocking} finds. */
   final double repeats;
+
+  private Map<List<Object>, BacklogLaw> laws = new ConcurrentHashMap<>();
 
   /**
    * Builds a queue.
@@ -93,7 +98,7 @@ public final class SlottedQueue implements LinkModel {
   }
 
   boolean hasBatches() {
-    return phases.stream().anyMatch(phase -> phase.load.batch);
+    return phases.get(0).load.batch;
   }
 
   /** Counted packets a second in each phase. */
@@ -125,6 +130,37 @@ public final class SlottedQueue implements LinkModel {
   }
 
   SlottedQueue withCapacity(double quanta) {
-    return new SlottedQueue(slotSeconds, transitions, phases, drainRate, quanta, repeats);
+    return sharingLaws(
+        new SlottedQueue(slotSeconds, transitions, phases, drainRate, quanta, repeats));
+  }
+
+  /** The same queue with another share of each phase's packets counted. */
+  SlottedQueue withShares(double[] shares) {
+    List<Phase> counted =
+        IntStream.range(0, shares.length)
+            .mapToObj(
+                i ->
+                    new Phase(
+                        phases.get(i).load,
+                        phases.get(i).packetsPerAccepted,
+                        phases.get(i).packetsPerLost,
+                        shares[i]))
+            .toList();
+    return sharingLaws(
+        new SlottedQueue(slotSeconds, transitions, counted, drainRate, capacity, repeats));
+  }
+
+  private SlottedQueue sharingLaws(SlottedQueue other) {
+    other.laws = laws;
+    return other;
+  }
+
+  /**
+   * The backlog's long run on a grid. It does not depend on what is counted, so it is found once.
+   */
+  BacklogLaw backlog(int cells, boolean fineAtFull) {
+    return laws.computeIfAbsent(
+        List.of(capacity, cells, fineAtFull),
+        key -> new BacklogLaw(this, new BacklogGrid(capacity, cells, fineAtFull)));
   }
 }

@@ -48,13 +48,11 @@ final class SlottedSolver implements Outlook {
     double reach =
         Math.ceil(DELAY_REACH * lateAbove + 2 + (original.hasBatches() ? original.drain() : 0));
     queue = original.withCapacity(Math.min(original.capacity, reach));
-    grid =
-        new BacklogGrid(
-            queue.capacity,
-            resolution.backlogCells(),
-            !criterion.limitsDelay() && !queue.hasBatches());
-    backlog = new SlotKernel(queue, grid, SlotKernel.Units.NONE);
-    double[] stationary = backlog.stationary();
+    BacklogLaw law =
+        queue.backlog(resolution.backlogCells(), !criterion.limitsDelay() && !queue.hasBatches());
+    grid = law.grid;
+    backlog = law.kernel;
+    double[] stationary = law.stationary;
     if (criterion.period() instanceof Period.Block block) {
       byState = block(block.packets());
       longRun = afterAnyPacket(stationary);

@@ -32,22 +32,13 @@ public final class SlottedSteadyState {
     BacklogGrid grid =
         BacklogGrid.finest(
             queue.capacity, Math.max(24, Math.min(MOST_CELLS, MOST_STATES / phases)));
-    double[] law = new SlotKernel(queue, grid, SlotKernel.Units.NONE).stationary();
+
     lengths = new double[(int) Math.ceil(queue.capacity) + 1];
     sums = new double[phases][4];
-    for (int phase = 0; phase < phases; phase++) {
-      SlotLoad load = queue.phases.get(phase).load();
-      for (SlotOutcome outcome : SlotOutcome.of(load, queue.drain(), grid.finest())) {
-        for (int level = 0; level < grid.size(); level++) {
-          add(
-              sums[phase],
-              law[phase * grid.size() + level] * outcome.probability(),
-              grid.level(level),
-              outcome,
-              load.batch);
-        }
-      }
-    }
+    new BacklogLaw(queue, grid)
+        .forEach(
+            (phase, p, backlog, outcome) ->
+                add(sums[phase], p, backlog, outcome, queue.hasBatches()));
   }
 
   /**
@@ -97,8 +88,7 @@ public final class SlottedSteadyState {
     double next = outcome.next(backlog, lost);
     double accepted = Math.max(0, outcome.arrivals() - lost);
     // The accepted packets' delays are spread evenly over a range.
-    double mean =
-        batch ? backlog + (accepted + 1) / 2 : Math.min(queue.capacity, 1 + (backlog + next) / 2);
+    double mean = outcome.meanDelay(backlog, queue.capacity, batch);
     double range = batch ? accepted * accepted - 1 : (next - backlog) * (next - backlog);
     sum[0] += p * outcome.arrivals();
     sum[1] += p * lost;

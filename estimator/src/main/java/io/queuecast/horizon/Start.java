@@ -40,9 +40,4 @@ public final class Start {
   double[] phaseOr(Supplier<double[]> stationary) {
     return phase == null ? stationary.get() : phase;
   }
-
-  /** The same state with the backlog in other units. */
-  Start scaled(double factor) {
-    return new Start(phase, backlog * factor);
-  }
 }

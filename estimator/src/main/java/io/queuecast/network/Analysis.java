@@ -3,10 +3,13 @@ package io.queuecast.network;
 import io.queuecast.horizon.Violation;
 import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
+import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.Reduction;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** A network's long run, as one {@link Method} found it. */
 public final class Analysis {
@@ -85,6 +88,21 @@ public final class Analysis {
       throw new UnsolvableException(
           "objective " + objective.name() + " cannot be solved: " + e.getMessage());
     }
+  }
+
+  /**
+   * The traffic that reaches a link, in continuous time and at most so many phases; empty if none.
+   */
+  public Optional<MarkedTraffic> offered(String link, int phases) {
+    return Optional.ofNullable(solved.visits.get(link))
+        .map(
+            visit ->
+                Reduction.reduce(
+                    LinkSolver.superposed(
+                        new Offer(network.link(link), visit.offered(), network.streams()),
+                        false,
+                        LinkSolver.MOST_PHASES),
+                    phases));
   }
 
   /** The law of a stream's end-to-end delay, latencies included. */

@@ -51,6 +51,11 @@ public final class Journey {
     return Vectors.dot(visits[0], loss);
   }
 
+  /** The mean delay of a delivered packet. */
+  public double meanDelay(ToDoubleFunction<String> meanAt) {
+    return delay(meanAt, link -> 0)[0];
+  }
+
   /**
    * The mean and variance of a delivered packet's delay. Links are taken as independent; the spread
    * between routes, which Ferng and Peng's eq. 28 leaves out, is included.

@@ -35,6 +35,8 @@ final class ObjectiveSolver {
   /** A link whose loss is below this share of the route's worst is left out. */
   private static final double NEGLIGIBLE = 1e-4;
 
+  private static final int MOST_CLASSES = 5;
+
   private final Network network;
   private final Decomposition solved;
   private final Analysis analysis;
@@ -108,7 +110,10 @@ final class ObjectiveSolver {
             parts.put(
                 link,
                 PathLoss.at(
-                    whole.withDelay(limit), rate, journey.visits(link), limits.size() == 1)));
+                    whole.withDelay(limit),
+                    rate,
+                    journey.visits(link),
+                    limits.size() == 1 ? 1 : MOST_CLASSES)));
   }
 
   /**

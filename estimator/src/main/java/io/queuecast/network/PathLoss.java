@@ -12,7 +12,6 @@ import java.util.stream.IntStream;
  * classed by how much of the threshold they use up, and the links are taken as independent.
  */
 public final class PathLoss {
-  private static final int MOST_CLASSES = 5;
 
   private PathLoss() {}
 
@@ -21,20 +20,20 @@ public final class PathLoss {
    *
    * @param packetsPerSecond the stream's rate as it enters
    * @param visits how often one of its packets is offered to this link
-   * @param alone whether no other link can spoil a packet, so that no classes are needed
+   * @param mostClasses 1 where no other link can spoil a packet
    */
   public static List<Criterion> at(
-      Criterion whole, double packetsPerSecond, double visits, boolean alone) {
+      Criterion whole, double packetsPerSecond, double visits, int mostClasses) {
     double packets =
         whole.period() instanceof Period.Block block
             ? block.packets()
             : packetsPerSecond * ((Period.Interval) whole.period()).seconds();
     int classes =
-        alone || whole.threshold() == 0
+        mostClasses == 1 || whole.threshold() == 0
             ? 1
             : (int)
                 Math.max(
-                    2, Math.min(MOST_CLASSES, Math.floor(whole.threshold() * packets + 1e-9) + 1));
+                    2, Math.min(mostClasses, Math.floor(whole.threshold() * packets + 1e-9) + 1));
     boolean unchanged = Math.abs(visits - 1) < 0.02 || whole.period() instanceof Period.Interval;
     Period period =
         unchanged

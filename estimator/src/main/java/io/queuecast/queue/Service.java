@@ -13,6 +13,18 @@ public sealed interface Service {
     return this instanceof Rate || this instanceof Deterministic;
   }
 
+  /**
+   * For packets of one size, the long-run variance of the service times over their squared mean.
+   */
+  default double variability() {
+    if (this instanceof Markovian markovian) {
+      return markovian.completions().dispersion();
+    }
+    return this instanceof Erlang erlang
+        ? 1.0 / erlang.stages()
+        : this instanceof Geometric geometric ? geometric.continues() : 0;
+  }
+
   /** A transmitter: a packet takes its bits over the rate. */
   record Rate(double bitsPerSecond) implements Service {
     public Rate {

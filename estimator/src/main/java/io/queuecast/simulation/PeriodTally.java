@@ -20,6 +20,10 @@ public final class PeriodTally {
 
   private static final class Counts {
     final long start;
+
+    /** The number of its first packet. */
+    long first = Long.MAX_VALUE;
+
     long packets;
     long settled;
     long bad;
@@ -30,6 +34,7 @@ public final class PeriodTally {
   }
 
   private final Criterion criterion;
+  private final double ticksPerSecond;
   private final long intervalTicks;
   private final long blockPackets;
   private final double lateTicks;
@@ -44,14 +49,12 @@ public final class PeriodTally {
   private boolean closed = true;
   private long nextStart;
 
-  /** Packets are numbered as they enter. These are the numbers at which the periods begin. */
-  private final List<Long> firstPackets = new ArrayList<>();
-
   private long entered;
 
   /** Tallies the periods that start at or after {@code from}. Times are in ticks. */
   public PeriodTally(Criterion criterion, double ticksPerSecond, long from, Listener listener) {
     this.criterion = criterion;
+    this.ticksPerSecond = ticksPerSecond;
     this.listener = listener;
     intervalTicks =
         criterion.period() instanceof Period.Interval interval
@@ -62,22 +65,43 @@ public final class PeriodTally {
     nextStart = intervalTicks == 0 ? from : -Math.floorDiv(-from, intervalTicks) * intervalTicks;
   }
 
-  /** Counts a packet, and returns its number, which is how many came before it. */
-  public long enter(long time) {
+  /** A tally like this one that starts afresh. */
+  public PeriodTally restartedAt(long from) {
+    return new PeriodTally(criterion, ticksPerSecond, from, listener);
+  }
+
+  /**
+   * Counts a packet whose fate is not known yet. Numbers must rise by one from packet to packet.
+   */
+  public void enter(long time, long number) {
+    entered = number;
     advanceTo(time);
     if (closed && blockPackets > 0 && time >= nextStart) {
       begin(time);
     }
     if (!closed) {
-      closed = ++periods.get(periods.size() - 1).packets == blockPackets;
+      Counts period = periods.get(periods.size() - 1);
+      period.first = period.packets == 0 ? number : period.first;
+      closed = ++period.packets == blockPackets;
     }
-    return entered++;
+    entered++;
+  }
+
+  /** Counts a packet whose delay, infinite if it was lost, is known at once. */
+  public void count(long time, double delayTicks) {
+    enter(time, entered);
+    settle(entered - 1, delayTicks);
+  }
+
+  /** When the next interval begins; never, for blocks. */
+  public long nextIntervalStart() {
+    return intervalTicks > 0 ? nextStart : Long.MAX_VALUE;
   }
 
   /** Takes the delay, infinite if it was lost, of the packet with this number. */
   public void settle(long packet, double delayTicks) {
     int at = periods.size() - 1;
-    while (at >= head && firstPackets.get(at) > packet) {
+    while (at >= head && periods.get(at).first > packet) {
       at--;
     }
     if (at >= head) {
@@ -100,7 +124,7 @@ public final class PeriodTally {
 
   private void begin(long start) {
     periods.add(new Counts(start));
-    firstPackets.add(entered);
+
     closed = false;
     listener.began(start);
   }
@@ -113,9 +137,8 @@ public final class PeriodTally {
       Counts period = periods.get(head);
       listener.ended(period.start, criterion.violatedBy(period.packets, period.bad));
     }
-    if (head > periods.size() / 2) {
+    if (head > 0 && head >= periods.size() / 2) {
       periods.subList(0, head).clear();
-      firstPackets.subList(0, head).clear();
       head = 0;
     }
   }

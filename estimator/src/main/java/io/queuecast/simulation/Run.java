@@ -183,7 +183,7 @@ final class Run implements Transit.Observer {
 
   private void send(Source source) {
     for (Periods periods : onStreams.get(source.stream)) {
-      periods.tally.enter(source.time);
+      periods.tally.enter(source.time, entered[source.stream]);
     }
     packets++;
     long number = entered[source.stream]++;
@@ -197,7 +197,7 @@ final class Run implements Transit.Observer {
   @Override
   public void offered(long time, int link, int stream, double bytes, double delay) {
     for (Periods periods : onLinks.get(link)) {
-      periods.tally.settle(periods.tally.enter(time), delay);
+      periods.tally.count(time, delay);
     }
     if (delay < Double.POSITIVE_INFINITY) {
       busyTicks[link] +=

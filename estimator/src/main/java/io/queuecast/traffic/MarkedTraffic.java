@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import java.util.function.ToDoubleFunction;
 import java.util.function.UnaryOperator;
 import org.apache.commons.math3.distribution.BinomialDistribution;
@@ -213,11 +214,14 @@ public final class MarkedTraffic {
     return result;
   }
 
-  public MarkedTraffic asStream(int stream) {
+  /** The same traffic with its streams numbered anew. */
+  public MarkedTraffic renamed(IntUnaryOperator stream) {
     return new MarkedTraffic(
         slotSeconds,
         silent,
-        marks.stream().map(mark -> new Mark(stream, mark.batch, mark.rates)).toList());
+        marks.stream()
+            .map(mark -> new Mark(stream.applyAsInt(mark.stream), mark.batch, mark.rates))
+            .toList());
   }
 
   /** The same traffic with every rate multiplied. */

@@ -228,6 +228,6 @@ public final class MarkovArrivals implements TrafficModel {
 
   /** The solvers' form of this model, as the packets of one stream. */
   public MarkedTraffic marked(int stream) {
-    return traffic.asStream(stream);
+    return traffic.renamed(any -> stream);
   }
 }

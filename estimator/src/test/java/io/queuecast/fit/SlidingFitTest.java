@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import io.queuecast.numerics.Vectors;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.distribution.PoissonDistribution;
@@ -18,54 +17,52 @@ class SlidingFitTest {
   private boolean high;
 
   /** Slots of two phases, the high one a fifth of the time. */
-  private FittedTraffic feed(
-      SlidingFit fit, int steps, int slots, double lowMean, double highMean) {
+  private Fitted feed(SlidingFit fit, int steps, int slots, double lowMean, double highMean) {
     PoissonDistribution low = new PoissonDistribution(random, lowMean, 1e-12, 100_000);
     PoissonDistribution burst = new PoissonDistribution(random, highMean, 1e-12, 100_000);
-    Optional<FittedTraffic> fitted = Optional.empty();
+    Optional<Fitted> fitted = Optional.empty();
     for (int step = 0; step < steps; step++) {
       SlotCounts counts = new SlotCounts(slots, 1);
       for (int slot = 0; slot < slots; slot++) {
         high ^= random.nextDouble() < (high ? 0.2 : 0.05);
-        counts.add(slot, high ? 0 : -1, (high ? burst : low).sample(), 500);
+        for (int packets = (high ? burst : low).sample(); packets > 0; packets--) {
+          counts.add(slot, 0, 500);
+        }
       }
-      fitted = fit.add(counts);
+      fitted = fit.add(counts, 1);
     }
     return fitted.orElseThrow();
   }
 
-  private static double shareAbove(double[] law, FittedTraffic fitted, double rate) {
-    double[] rates = fitted.quanta().rates();
-    return IntStream.range(0, rates.length).mapToDouble(i -> rates[i] > rate ? law[i] : 0).sum();
+  private static double shareAbove(double[] law, Fitted fitted, double packets) {
+    return IntStream.range(0, law.length)
+        .mapToDouble(i -> fitted.model().phases().get(i).packets() > packets ? law[i] : 0)
+        .sum();
   }
 
   /** 2000 slots a step are more than are kept, so most of that window is settled statistics. */
   @ParameterizedTest
   @ValueSource(ints = {100, 2000})
   void recoversAKnownModel(int slots) {
-    FittedTraffic fitted = feed(new SlidingFit(1, 60), 90, slots, 3, 30);
-    double[] law = fitted.quanta().stationary();
-    assertThat(fitted.quantumBytes()).isCloseTo(500, within(1e-6));
-    assertThat(Vectors.dot(law, fitted.quanta().rates())).isCloseTo(8.4, withinPercentage(8));
-    assertThat(shareAbove(law, fitted, 15)).isCloseTo(0.2, within(0.03));
+    Fitted fitted = feed(new SlidingFit(Shape.SPREAD, 60), 90, slots, 3, 30);
+    assertThat(fitted.model().mean(SlotModel.Phase::packets)).isCloseTo(8.4, withinPercentage(8));
+    assertThat(shareAbove(fitted.model().stationary(), fitted, 15)).isCloseTo(0.2, within(0.03));
     assertThat(shareAbove(fitted.nextPhase(), fitted, 15))
         .isCloseTo(high ? 0.8 : 0.05, within(0.1));
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {100, 2000})
+  @ValueSource(ints = {300, 2000})
   void forgetsTrafficThatHasLeftTheWindow(int slots) {
-    SlidingFit fit = new SlidingFit(1, 20);
+    SlidingFit fit = new SlidingFit(Shape.SPREAD, 20);
     feed(fit, 25, slots, 3, 30);
-    FittedTraffic fitted = feed(fit, 30, slots, 100, 300);
-    double[] law = fitted.quanta().stationary();
-
-    assertThat(shareAbove(law, fitted, 50)).isGreaterThan(0.999);
-    assertThat(Vectors.dot(law, fitted.quanta().rates())).isCloseTo(140, withinPercentage(10));
+    Fitted fitted = feed(fit, 30, slots, 100, 300);
+    assertThat(shareAbove(fitted.model().stationary(), fitted, 50)).isGreaterThan(0.999);
+    assertThat(shareAbove(fitted.model().stationary(), fitted, 200)).isCloseTo(0.2, within(0.04));
   }
 
   @Test
   void silenceHasNoModel() {
-    assertThat(new SlidingFit(1, 60).add(new SlotCounts(10, 0))).isEmpty();
+    assertThat(new SlidingFit(Shape.SPREAD, 60).add(new SlotCounts(10, 0), 1)).isEmpty();
   }
 }

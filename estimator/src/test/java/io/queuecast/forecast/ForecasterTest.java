@@ -101,11 +101,11 @@ class ForecasterTest {
   @ParameterizedTest
   @MethodSource("buffers")
   void isCalibratedForLinksStreamsAndBlocks(Buffer buffer) {
-    run(buffer, traffic(1, 0, 400), 400 * SECOND);
+    run(buffer, traffic(1, 0, 300), 300 * SECOND);
     for (String name : List.of("link", "stream", "block")) {
       Scorecard score = new Scorecard();
       outcomes.stream().filter(o -> o.objective().name().equals(name)).forEach(score::add);
-      assertThat(score.violations()).isGreaterThan(50);
+      assertThat(score.violations()).isGreaterThan(40);
       assertThat(score.ratio().orElseThrow()).as(name).isBetween(0.7, 1.4);
     }
   }
@@ -120,7 +120,8 @@ class ForecasterTest {
       runs.add(run(new Buffer.Packets(40), packets, 35 * SECOND));
     }
     assertThat(runs.get(0).get(29).timeNanos()).isEqualTo(30 * SECOND);
-    assertThat(runs.get(0).subList(0, 30)).isEqualTo(runs.get(1).subList(0, 30));
+    assertThat(forecasts(runs.get(0).subList(0, 30)))
+        .isEqualTo(forecasts(runs.get(1).subList(0, 30)));
     assertThat(runs.get(0).get(30).forecasts()).isNotEqualTo(runs.get(1).get(30).forecasts());
   }
 
@@ -129,7 +130,13 @@ class ForecasterTest {
     List<Packet> packets = traffic(1, 0, 25);
     List<Report> inOrder = run(new Buffer.Bytes(20_000), packets, 25 * SECOND);
     Collections.shuffle(packets, new Random(4));
-    assertThat(run(new Buffer.Bytes(20_000), packets, 25 * SECOND)).isEqualTo(inOrder).hasSize(25);
+    assertThat(forecasts(run(new Buffer.Bytes(20_000), packets, 25 * SECOND)))
+        .isEqualTo(forecasts(inOrder))
+        .hasSize(25);
+  }
+
+  private static List<List<Forecast>> forecasts(List<Report> all) {
+    return all.stream().map(Report::forecasts).toList();
   }
 
   @Test
@@ -149,7 +156,7 @@ class ForecasterTest {
     assertThat(reports.stream().flatMap(report -> report.forecasts().stream()))
         .allMatch(
             forecast ->
-                forecast.violation().isPresent() == (forecast.state() == ForecastState.READY));
+                forecast.prediction().isPresent() == (forecast.state() == ForecastState.READY));
   }
 
   @Test

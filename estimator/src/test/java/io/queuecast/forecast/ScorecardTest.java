@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
-import io.queuecast.horizon.Violation;
 import io.queuecast.network.Objective;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -24,8 +23,11 @@ class ScorecardTest {
     Scorecard score = new Scorecard();
     score.add(new Outcome(objective, 0, true, Optional.empty(), 0.5));
     assertThat(score.skill()).isEmpty();
-    score.add(new Outcome(objective, 1, true, Optional.of(new Violation(0.9, 0)), 0.5));
-    score.add(new Outcome(objective, 2, false, Optional.of(new Violation(0.2, 0)), 0.5));
+    score.add(
+        new Outcome(objective, 1, true, Optional.of(new Prediction(0.9, 0, 0.4, "mmpp")), 0.5));
+    score.add(
+        new Outcome(objective, 2, false, Optional.of(new Prediction(0.2, 0, 0.1, "mmpp")), 0.5));
+    assertThat(score.modelRatio().orElseThrow()).isCloseTo(0.5, within(1e-12));
     assertThat(score.skill().orElseThrow()).isCloseTo(1 - 0.05 / 0.5, within(1e-12));
     assertThat(score.ratio().orElseThrow()).isCloseTo(1.1, within(1e-12));
     assertThat(score.reliability())

@@ -73,7 +73,7 @@ final class SlottedSimulation {
         long time = (long) ((slot + at) * slotNanos);
         double delay = link.admits(time, 1) ? link.take(1) : Double.POSITIVE_INFINITY;
         if (random.nextDouble() < queue.phases.get(phase).share()) {
-          tally.settle(tally.enter(time), delay);
+          tally.count(time, delay);
         }
       }
       tally.advanceTo((long) ((slot + 1) * slotNanos));

@@ -6,7 +6,7 @@ import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.LongStream;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class PeriodTallyTest {
@@ -21,9 +21,9 @@ class PeriodTallyTest {
   @Test
   void intervalsAreAlignedAndEmptyOnesEndToo() {
     PeriodTally tally = tally(Criterion.loss(new Period.Interval(10), 0), -13);
-    tally.settle(tally.enter(-12), LOST);
-    tally.settle(tally.enter(-10), LOST);
-    tally.settle(tally.enter(10), 1e12);
+    tally.count(-12, LOST);
+    tally.count(-10, LOST);
+    tally.count(10, 1e12);
     tally.advanceTo(20);
     assertThat(ended).containsExactly("-10:true", "0:false", "10:false");
   }
@@ -31,7 +31,8 @@ class PeriodTallyTest {
   @Test
   void aBlockWaitsForItsPacketsAndMustExceedItsShare() {
     PeriodTally tally = tally(Criterion.loss(new Period.Block(2), 0.5).withDelay(100e-9), 0);
-    LongStream.of(1, 2, 7, 7).forEach(tally::enter);
+    long[] times = {1, 2, 7, 7};
+    IntStream.range(0, times.length).forEach(number -> tally.enter(times[number], number));
     tally.settle(3, 101);
     tally.settle(2, LOST);
     tally.settle(0, 101);

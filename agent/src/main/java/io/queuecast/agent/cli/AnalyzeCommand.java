@@ -1,9 +1,5 @@
 package io.queuecast.agent.cli;
 
-import io.queuecast.network.Objective;
-import io.queuecast.queue.DelayLaw;
-import java.util.Map;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.text.BadInputException;
@@ -12,11 +8,14 @@ import io.queuecast.network.Analysis;
 import io.queuecast.network.Link;
 import io.queuecast.network.Method;
 import io.queuecast.network.Network;
+import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
+import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -95,7 +94,8 @@ final class AnalyzeCommand implements Runnable {
     }
     for (Objective objective : network.objectives()) {
       Analysis.ObjectiveResult result = analysis.objective(objective, backlog);
-      figures.objective(objective, result.violation().probability(), result.violation().level())
+      figures
+          .objective(objective, result.violation().probability(), result.violation().level())
           .put("guarantee_level", result.violation().guaranteeLevel())
           .put("error_estimate", result.error());
     }

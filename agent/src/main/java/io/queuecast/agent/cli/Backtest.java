@@ -9,6 +9,7 @@ import io.queuecast.agent.text.BadInputException;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Outcome;
+import io.queuecast.forecast.Report;
 import java.io.PrintWriter;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -32,7 +33,8 @@ final class Backtest {
   private final Rejections rejections;
   private final Map<String, Group> running = new LinkedHashMap<>();
 
-  Backtest(Config config, Rejections rejections, Consumer<Outcome> outcomes) {
+  Backtest(
+      Config config, Rejections rejections, Consumer<Report> reports, Consumer<Outcome> outcomes) {
     this.config = config;
     this.rejections = rejections;
     groups = new Groups(config.network());
@@ -41,8 +43,7 @@ final class Backtest {
         .forEach(
             (key, network) ->
                 running.put(
-                    key,
-                    new Group(new Forecaster(network, config.timing(), report -> {}, outcomes))));
+                    key, new Group(new Forecaster(network, config.timing(), reports, outcomes))));
   }
 
   void run(List<MergedTraces.Source> sources, PrintWriter err) {

@@ -5,11 +5,13 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.ingest.MergedTraces;
 import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.pages.BacktestPage;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Outcome;
+import io.queuecast.forecast.Prediction;
 import io.queuecast.forecast.Scorecard;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -56,6 +58,12 @@ final class BacktestCommand implements Callable<Integer> {
       description = "Write each period's forecast and outcome as CSV.")
   private @Nullable Path forecasts;
 
+  @Option(
+      names = "--report",
+      paramLabel = "FILE.html",
+      description = "Write one self-contained page of charts.")
+  private @Nullable Path report;
+
   @Override
   public Integer call() throws IOException {
     Config config = Config.offline(file);
@@ -73,15 +81,25 @@ final class BacktestCommand implements Callable<Integer> {
         .forEach(objective -> scores.put(objective.name(), new Scorecard()));
     Rejections rejections = new Rejections();
     PrintWriter err = spec.commandLine().getErr();
-    try (ResultFile csv = forecasts == null ? null : new ResultFile(forecasts, inputs)) {
+    BacktestPage page = new BacktestPage();
+    try (ResultFile csv = forecasts == null ? null : new ResultFile(forecasts, inputs);
+        ResultFile html = report == null ? null : new ResultFile(report, inputs)) {
       Writer rows = csv == null ? Writer.nullWriter() : csv.writer();
       CSV.printRecord(rows, "start", "objective", "probability", "model_probability", "violated");
       Consumer<Outcome> score =
           outcome -> Objects.requireNonNull(scores.get(outcome.objective().name())).add(outcome);
-      new Backtest(config, rejections, score.andThen(outcome -> write(rows, outcome)))
+      new Backtest(
+              config,
+              rejections,
+              page::add,
+              score.andThen(page::add).andThen(outcome -> write(rows, outcome)))
           .run(sources, err);
       if (csv != null) {
         csv.commit();
+      }
+      if (html != null) {
+        html.writer().write(page.render(json(scores)));
+        html.commit();
       }
     }
     scores.forEach(
@@ -100,15 +118,15 @@ final class BacktestCommand implements Callable<Integer> {
   }
 
   private static void write(Writer rows, Outcome outcome) {
-    if (outcome.forecast().isPresent()) {
-      double probability = outcome.forecast().get().probability();
+    if (outcome.prediction().isPresent()) {
+      Prediction prediction = outcome.prediction().get();
       try {
         CSV.printRecord(
             rows,
             Seconds.format(outcome.startNanos()),
             Texts.inert(outcome.objective().name()),
-            probability,
-            probability,
+            prediction.probability(),
+            prediction.modelProbability(),
             outcome.violated() ? 1 : 0);
       } catch (IOException e) {
         throw new UncheckedIOException(e);
@@ -128,6 +146,7 @@ final class BacktestCommand implements Callable<Integer> {
                   .put("violations", score.violations());
           Json.put(objective, "skill", score.skill());
           Json.put(objective, "ratio", score.ratio());
+          Json.put(objective, "model_ratio", score.modelRatio());
           ArrayNode bins = objective.putArray("reliability");
           for (Scorecard.Bin bin : score.reliability()) {
             bins.addObject()
@@ -143,10 +162,17 @@ final class BacktestCommand implements Callable<Integer> {
 
   private static void tables(
       Map<String, Scorecard> scores, Rejections rejections, PrintWriter out) {
-    Table summary = new Table("objective", "periods", "violations", "skill", "ratio");
+    Table summary =
+        new Table("objective", "periods", "violations", "skill", "ratio", "model's ratio");
     scores.forEach(
         (name, score) ->
-            summary.add(name, score.periods(), score.violations(), score.skill(), score.ratio()));
+            summary.add(
+                name,
+                score.periods(),
+                score.violations(),
+                score.skill(),
+                score.ratio(),
+                score.modelRatio()));
     summary.print(out);
     scores.forEach(
         (name, score) -> {

@@ -9,8 +9,8 @@ import io.queuecast.agent.pipeline.Publisher;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.Prediction;
 import io.queuecast.forecast.Report;
-import io.queuecast.horizon.Violation;
 import io.queuecast.network.Objective;
 import java.io.PrintWriter;
 import java.time.Instant;
@@ -88,7 +88,7 @@ final class DemoCommand implements Callable<Integer> {
     String time = Instant.EPOCH.plusNanos(printedNanos).toString().substring(11, 19);
     for (Forecast forecast : report.forecasts()) {
       Objective objective = forecast.objective();
-      Optional<Violation> violation = forecast.violation();
+      Optional<Prediction> violation = forecast.prediction();
       boolean over = violation.filter(v -> v.level() > objective.tolerance().orElse(1)).isPresent();
       out.printf(
           ROW,
@@ -97,7 +97,7 @@ final class DemoCommand implements Callable<Integer> {
           over ? "over tolerance" : forecast.state().label(),
           violation.map(v -> Table.format(v.probability())).orElse("-"),
           violation.map(v -> Table.format(v.level())).orElse("-"),
-          forecast.violations() + "/" + forecast.periods());
+          forecast.history().violations() + "/" + forecast.history().periods());
     }
   }
 }

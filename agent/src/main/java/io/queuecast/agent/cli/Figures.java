@@ -1,7 +1,5 @@
 package io.queuecast.agent.cli;
 
-import java.util.function.DoubleUnaryOperator;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.text.Json;
 import io.queuecast.network.Objective;
@@ -11,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.function.DoubleUnaryOperator;
 import java.util.stream.Stream;
 
 /**
@@ -50,11 +49,19 @@ final class Figures {
         stream.withObjectProperty("hops").putObject(link), "  at " + link, loss, delay, variance);
   }
 
-  void quantiles(ObjectNode stream, String name, List<Double> shares, DoubleUnaryOperator quantile) {
+  void quantiles(
+      ObjectNode stream, String name, List<Double> shares, DoubleUnaryOperator quantile) {
     List<Double> delays = shares.stream().map(quantile::applyAsDouble).toList();
-    put(stream.putObject("delay_quantiles_seconds"), shares.stream().map(String::valueOf).toList(), delays.toArray());
-    String[] header = Stream.concat(Stream.of("delay quantile (s)"), shares.stream().map(String::valueOf)).toArray(String[]::new);
-    tables.computeIfAbsent("quantiles", key -> new Table(header)).add(Stream.concat(Stream.of(name), delays.stream()).toArray());
+    put(
+        stream.putObject("delay_quantiles_seconds"),
+        shares.stream().map(String::valueOf).toList(),
+        delays.toArray());
+    String[] header =
+        Stream.concat(Stream.of("delay quantile (s)"), shares.stream().map(String::valueOf))
+            .toArray(String[]::new);
+    tables
+        .computeIfAbsent("quantiles", key -> new Table(header))
+        .add(Stream.concat(Stream.of(name), delays.stream()).toArray());
   }
 
   ObjectNode objective(Objective objective, Object probability, Object level) {

@@ -26,6 +26,7 @@ import picocli.CommandLine.ScopeType;
       CheckCommand.class,
       PublishCommand.class,
       InspectCommand.class,
+      FitCommand.class,
       AnalyzeCommand.class,
       SimulateCommand.class,
       BacktestCommand.class,

@@ -26,6 +26,12 @@ final class BoardCollector implements MultiCollector {
     for (Board.Posting posting : board.read()) {
       posting.report().forecasts().forEach(forecast -> objective(series, forecast, posting));
       posting.report().links().forEach(link -> link(series, link));
+      posting
+          .report()
+          .streams()
+          .forEach(
+              (stream, predicted) ->
+                  predicted(series, "stream", Labels.of("stream", stream), predicted));
     }
     return series.build();
   }
@@ -33,19 +39,50 @@ final class BoardCollector implements MultiCollector {
   private static void objective(Series series, Forecast forecast, Board.Posting posting) {
     Labels labels = Labels.of("objective", forecast.objective().name());
     forecast
-        .violation()
+        .history()
+        .skill()
         .ifPresent(
-            violation -> {
+            skill ->
+                series.gauge(
+                    "forecast_skill",
+                    "1 less the Brier loss of recent forecasts over that of counting; above 0 is"
+                        + " better.",
+                    labels,
+                    skill));
+    forecast
+        .history()
+        .ratio()
+        .ifPresent(
+            ratio ->
+                series.gauge(
+                    "forecast_calibration_ratio",
+                    "Violations recently forecast over those replayed; 1 is calibrated.",
+                    labels,
+                    ratio));
+    forecast
+        .prediction()
+        .ifPresent(
+            prediction -> {
               series.gauge(
                   "violation_probability",
                   "Chance that the next period violates the objective.",
                   labels,
-                  violation.probability());
+                  prediction.probability());
               series.gauge(
                   "violation_level",
                   "Expected share of periods that violate the objective.",
                   labels,
-                  violation.level());
+                  prediction.level());
+              series.gauge(
+                  "model_probability",
+                  "The queueing model's own violation probability.",
+                  labels,
+                  prediction.modelProbability());
+              series.gauge(
+                  "forecast_model",
+                  "1 for the queueing model in use.",
+                  labels.add("model", prediction.model()),
+                  1);
             });
     forecast
         .objective()
@@ -61,12 +98,12 @@ final class BoardCollector implements MultiCollector {
         "replayed_periods",
         "Periods replayed through the configured links.",
         labels,
-        forecast.periods());
+        forecast.history().periods());
     series.counter(
         "replayed_violations",
         "Replayed periods that violated the objective.",
         labels,
-        forecast.violations());
+        forecast.history().violations());
     for (ForecastState state : ForecastState.values()) {
       series.gauge(
           "forecast_state",
@@ -90,31 +127,69 @@ final class BoardCollector implements MultiCollector {
 
   private static void link(Series series, LinkReport link) {
     Labels labels = Labels.of("link", link.link());
-    series.gauge(
-        "link_utilization_ratio",
-        "Offered bits over the link's rate, in the window.",
-        labels,
-        link.utilization());
+    traffic(series, "link", labels, link.packetsPerSecond(), link.utilization());
     series.gauge(
         "link_replayed_loss_ratio",
         "Share of the window's packets that the replay dropped.",
         labels,
         link.lossRatio());
     series.gauge(
-        "link_replayed_backlog_bytes", "Unsent bytes in the replay.", labels, link.backlogBytes());
-    series.gauge(
-        "fit_slot_seconds",
-        "Time scale at which the link's traffic is fitted.",
+        "link_replayed_backlog_seconds",
+        "Time needed to send what the replay holds.",
         labels,
-        link.slotSeconds());
-    link.streamRates()
+        link.backlogSeconds());
+    link.fit()
+        .ifPresent(
+            fit -> {
+              predicted(series, "link", labels, fit.predicted());
+              series.gauge(
+                  "fit_slot_seconds",
+                  "Slot or frame period of the link's model.",
+                  labels,
+                  fit.model().slotSeconds());
+              series.gauge(
+                  "fit_phases", "Phases of the link's model.", labels, fit.model().phases().size());
+            });
+    link.streams()
         .forEach(
-            (stream, rate) ->
-                series.gauge(
-                    "stream_packets_per_second",
-                    "Mean packet rate in the window.",
-                    Labels.of("stream", stream),
-                    rate));
+            (stream, share) -> {
+              Labels hop = labels.add("stream", stream);
+              traffic(series, "hop", hop, share.packetsPerSecond(), share.utilization());
+              share.predicted().ifPresent(predicted -> predicted(series, "hop", hop, predicted));
+            });
+  }
+
+  private static void traffic(
+      Series series, String of, Labels labels, double packetsPerSecond, double utilization) {
+    series.gauge(
+        of + "_packets_per_second",
+        "Mean packet rate offered in the window.",
+        labels,
+        packetsPerSecond);
+    series.gauge(
+        of + "_utilization_ratio",
+        "Work offered in the window over what the link can do.",
+        labels,
+        utilization);
+  }
+
+  private static void predicted(
+      Series series, String of, Labels labels, LinkReport.Predicted predicted) {
+    series.gauge(
+        of + "_predicted_loss_ratio",
+        "Share of packets lost in the long run, by the model.",
+        labels,
+        predicted.lossRatio());
+    series.gauge(
+        of + "_predicted_delay_seconds",
+        "Mean delay in the long run, by the model.",
+        labels,
+        predicted.delaySeconds());
+    series.gauge(
+        of + "_burstiness",
+        "Variance over mean of the packets in a long time; 1 for Poisson.",
+        labels,
+        predicted.dispersion());
   }
 
   /** Gathers points under their names. */

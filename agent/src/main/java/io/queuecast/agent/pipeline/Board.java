@@ -1,7 +1,6 @@
 package io.queuecast.agent.pipeline;
 
-import io.queuecast.forecast.Forecast;
-import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Report;
 import io.queuecast.network.Network;
 import java.time.Duration;
@@ -37,15 +36,9 @@ public final class Board {
     this.staleAfter = staleAfter;
   }
 
-  /** Shows a group's objectives as warming up, before its first report. */
+  /** Shows what can be said of a group before its first report. */
   public void claim(String key, Network group) {
-    List<Forecast> waiting =
-        group.objectives().stream()
-            .map(
-                objective ->
-                    new Forecast(objective, 0, ForecastState.WARMING_UP, Optional.empty(), 0, 0))
-            .toList();
-    groups.put(key, new Posted(new Report(0, waiting, List.of()), false, clock.instant()));
+    groups.put(key, new Posted(Forecaster.beforeArrivals(group), false, clock.instant()));
   }
 
   public void post(String key, Report report) {
@@ -72,11 +65,7 @@ public final class Board {
     Duration age = Duration.between(posted.at, clock.instant());
     Report report = posted.report;
     if (isStale(posted.timed, age)) {
-      report =
-          new Report(
-              report.timeNanos(),
-              report.forecasts().stream().map(Forecast::stale).toList(),
-              List.of());
+      report = report.stale();
     }
     return new Posting(report, posted.timed, age);
   }

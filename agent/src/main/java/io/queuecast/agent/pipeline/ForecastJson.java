@@ -28,13 +28,17 @@ public final class ForecastJson {
     }
     json.put("state", forecast.state().label());
     forecast
-        .violation()
+        .prediction()
         .ifPresent(
-            violation ->
-                json.put("violation_probability", violation.probability())
-                    .put("violation_level", violation.level()));
+            p ->
+                json.put("violation_probability", p.probability())
+                    .put("violation_level", p.level())
+                    .put("model_probability", p.modelProbability())
+                    .put("model", p.model()));
+    forecast.history().skill().ifPresent(skill -> json.put("skill", skill));
+    forecast.history().ratio().ifPresent(ratio -> json.put("ratio", ratio));
     objective.tolerance().ifPresent(tolerance -> json.put("tolerance", tolerance));
-    return json.put("replayed_periods", forecast.periods())
-        .put("replayed_violations", forecast.violations());
+    return json.put("replayed_periods", forecast.history().periods())
+        .put("replayed_violations", forecast.history().violations());
   }
 }

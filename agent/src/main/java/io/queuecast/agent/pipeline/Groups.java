@@ -30,7 +30,9 @@ public final class Groups {
       String key = Collections.min(group.links().stream().map(Link::name).toList());
       groups.put(key, group);
       for (int i = 0; i < group.streams().size(); i++) {
-        places.put(group.streams().get(i).name(), new Place(key, i));
+        if (group.streams().get(i).model().isEmpty()) {
+          places.put(group.streams().get(i).name(), new Place(key, i));
+        }
       }
     }
   }
@@ -58,6 +60,9 @@ public final class Groups {
   public String unknown(@Nullable String stream) {
     return stream == null
         ? "the arrival names no stream, and the record has no key"
-        : "unknown stream " + Texts.quote(stream) + "; " + Texts.choices(stream, places.keySet());
+        : "no stream without a model is named "
+            + Texts.quote(stream)
+            + "; "
+            + Texts.choices(stream, places.keySet());
   }
 }

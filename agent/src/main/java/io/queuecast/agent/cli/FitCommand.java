@@ -1,0 +1,146 @@
+package io.queuecast.agent.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.config.ModelWriter;
+import io.queuecast.agent.config.Units;
+import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.ingest.Trace;
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Json;
+import io.queuecast.agent.text.Texts;
+import io.queuecast.fit.Fitter;
+import io.queuecast.fit.Packets;
+import io.queuecast.forecast.Arrival;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "fit", description = "Fit a model to a trace, ready to paste into a configuration.")
+final class FitCommand implements Runnable {
+  private static final List<String> MODELS = List.of("auto", "mmpp2", "mmpp", "map", "dbmap");
+  private static final int MOST_PACKETS = 5_000_000;
+  private static final int MOST_PHASES = 16;
+
+  @Spec private CommandSpec spec;
+  @Mixin private Output output;
+
+  @Parameters(paramLabel = "TRACE", description = "The trace, or - for standard input.")
+  private String file;
+
+  @Option(
+      names = "--model",
+      paramLabel = "M",
+      description =
+          "auto (the default), mmpp2 (by moments), mmpp (on slot counts), map (by EM) or dbmap"
+              + " (periodic frames).")
+  private String model = "auto";
+
+  @Option(
+      names = "--phases",
+      paramLabel = "N",
+      description = "How many phases (default: what the data supports).")
+  private @Nullable Integer phases;
+
+  @Option(
+      names = "--slot",
+      paramLabel = "T",
+      description =
+          "For mmpp, the slot: best half the time that the buffer takes to drain (default: 16 mean"
+              + " gaps).")
+  private String slot = "0";
+
+  @Override
+  public void run() {
+    if (phases != null && (phases < 1 || phases > MOST_PHASES)) {
+      throw new BadInputException("--phases must be from 1 to " + MOST_PHASES);
+    }
+    Fitter fitter = fitter();
+    Fitter.Fit fit;
+    Packets packets;
+    try {
+      packets = read();
+      fit = fitter.fit(packets, phases == null ? OptionalInt.empty() : OptionalInt.of(phases));
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException(file + ": " + e.getMessage());
+    }
+    ObjectNode written = ModelWriter.json(fit.model());
+    ObjectNode result =
+        Json.object()
+            .put("fitter", fit.name())
+            .put("phases", fit.model().phases())
+            .put("packets_per_second", fit.model().rate());
+    fit.logLikelihoodPerPacket().ifPresent(value -> result.put("log_likelihood_per_packet", value));
+    String size = packets.meanBytes() >= 1 ? Math.round(packets.meanBytes()) + "B" : "";
+    String comments =
+        result.properties().stream()
+            .map(field -> "# " + field.getKey() + ": " + field.getValue().asText() + "\n")
+            .collect(Collectors.joining());
+    result.set("model", written);
+    if (!size.isEmpty()) {
+      result.put("packet-size", size);
+    }
+    output.print(
+        result,
+        out ->
+            out.print(
+                comments
+                    + (size.isEmpty() ? "" : "packet-size: " + size + "\n")
+                    + ModelWriter.yaml(written)));
+  }
+
+  private Fitter fitter() {
+    double seconds;
+    try {
+      seconds = Units.seconds(slot);
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException("--slot " + Texts.quote(slot) + " " + e.getMessage());
+    }
+    return switch (model) {
+      case "auto" -> seconds > 0 ? Fitter.mmpp(seconds) : Fitter.auto();
+      case "mmpp2" -> Fitter.mmpp2();
+      case "mmpp" -> Fitter.mmpp(seconds);
+      case "map" -> Fitter.map();
+      case "dbmap" -> Fitter.dbmap();
+      default ->
+          throw new BadInputException(
+              "unknown model " + Texts.quote(model) + "; " + Texts.choices(model, MODELS));
+    };
+  }
+
+  private Packets read() {
+    LongStream.Builder times = LongStream.builder();
+    long count = 0;
+    double bytes = 0;
+    try (Trace trace = Trace.open(file, new Rejections())) {
+      StreamArrival row = trace.next();
+      for (; row != null && count + row.arrival().packets() <= MOST_PACKETS; row = trace.next()) {
+        Arrival arrival = row.arrival();
+        if (arrival.samplingRate() > 1) {
+          throw new IllegalArgumentException(
+              "the trace is sampled, so its gaps are not the traffic's");
+        }
+        LongStream.range(0, arrival.packets())
+            .forEach(
+                i ->
+                    times.add(
+                        arrival.timeNanos()
+                            + (long) ((double) arrival.durationNanos() * i / arrival.packets())));
+        count += arrival.packets();
+        bytes += (double) arrival.bytes();
+      }
+      if (row != null) {
+        spec.commandLine().getErr().println("Only the first " + count + " packets are fitted.");
+      }
+    }
+    return new Packets(times.build().sorted().toArray(), bytes / Math.max(1, count));
+  }
+}

@@ -1,0 +1,103 @@
+package io.queuecast.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.queuecast.agent.text.Seconds;
+import io.queuecast.agent.text.Texts;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.zip.GZIPInputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * Scores the forecaster on the real traces for docs/accuracy.md. It is too slow for every build.
+ */
+class TracesAccuracy {
+  @TempDir private Path folder;
+
+  @ParameterizedTest
+  @CsvSource({
+    "bellcore-lan, 5Mbit/s, 16 packets, 0.05", "bellcore-lan, 5Mbit/s, 64 packets, 0.13",
+        "bellcore-lan, 3.6Mbit/s, 32 packets, 0.16", "bellcore-lan, 3.6Mbit/s, 128 packets, 0.40",
+    "xr-offload, 3.4Mbit/s, 24000B, 0.02", "xr-offload, 2.8Mbit/s, 48000B, 0.33",
+        "vr-stream, 30Mbit/s, 64000B, 0", "vr-stream, 24Mbit/s, 128000B, 0.08"
+  })
+  void oneLink(String trace, String rate, String buffer, double target) throws IOException {
+    Path config =
+        Files.writeString(
+            folder.resolve("c.yaml"),
+            "{links: {l: {rate: %s, buffer: %s}}, streams: {s: {path: [l]}}, objectives: {o: {link: l, loss: 1%%, interval: 1s}}}"
+                .formatted(rate, buffer));
+    JsonNode score =
+        Cli.run("backtest", config, "s=" + Outside.shared("traces/" + trace + ".csv.gz"), "--json")
+            .json()
+            .at("/objectives/o");
+    print(trace + ", " + rate + ", " + buffer, score);
+    assertThat(score.get("skill").asDouble()).isGreaterThanOrEqualTo(target);
+    assertThat(score.get("ratio").asDouble()).isBetween(0.7, 1.4);
+    assertThat(score.get("model_ratio").asDouble()).isBetween(0.5, 2.0);
+  }
+
+  @Test
+  void aNetwork() throws IOException {
+    JsonNode scores =
+        Cli.run(
+                "backtest",
+                Outside.ROOT.resolve("examples/campus.yaml"),
+                "lan-a=" + stretch("bellcore-lan", 0),
+                "lan-b=" + stretch("bellcore-lan", 1500),
+                "xr=" + stretch("xr-offload", 0),
+                "--json")
+            .json()
+            .get("objectives");
+    scores.properties().forEach(score -> print(score.getKey(), score.getValue()));
+    assertThat(scores)
+        .hasSize(4)
+        .allSatisfy(
+            score -> {
+              assertThat(score.get("violations").asDouble() / score.get("periods").asDouble())
+                  .isBetween(0.05, 0.3);
+              assertThat(score.get("skill").asDouble()).isPositive();
+              assertThat(score.get("model_ratio").asDouble()).isBetween(0.5, 2.0);
+            });
+  }
+
+  /** 500 seconds of a trace, moved to start at 0. */
+  private Path stretch(String trace, int from) throws IOException {
+    try (BufferedReader all =
+        Texts.reader(
+            new GZIPInputStream(
+                Files.newInputStream(Outside.shared("traces/" + trace + ".csv.gz"))))) {
+      List<String> lines = new ArrayList<>(List.of(all.readLine()));
+      all.lines()
+          .map(line -> line.split(",", 2))
+          .forEach(
+              cells -> {
+                long nanos = Seconds.parse(cells[0]) - from * 1_000_000_000L;
+                if (nanos >= 0 && nanos < 500e9) {
+                  lines.add(Seconds.format(nanos) + (cells.length > 1 ? "," + cells[1] : ""));
+                }
+              });
+      return Files.write(folder.resolve(trace + from + ".csv"), lines);
+    }
+  }
+
+  private static void print(String name, JsonNode score) {
+    System.out.printf(
+        "| %s | %s of %s | %.3f | %.2f | %.2f |%n",
+        name,
+        score.get("violations"),
+        score.get("periods"),
+        score.get("skill").asDouble(),
+        score.get("ratio").asDouble(),
+        score.get("model_ratio").asDouble());
+  }
+}

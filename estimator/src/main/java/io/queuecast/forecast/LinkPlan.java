@@ -1,0 +1,94 @@
+package io.queuecast.forecast;
+
+import io.queuecast.fit.SlotModel;
+import io.queuecast.horizon.ModelledLink;
+import io.queuecast.network.Analysis;
+import io.queuecast.network.Link;
+import io.queuecast.network.Method;
+import io.queuecast.network.Network;
+import io.queuecast.network.Objective;
+import io.queuecast.network.PacketStream;
+import io.queuecast.queue.Service;
+import io.queuecast.traffic.MarkedTraffic;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+
+/**
+ * What is fixed about one link of a group: who crosses it, its unit of work, and its declared
+ * traffic.
+ *
+ * @param streams the group's indices of the streams that can reach it
+ * @param declared what declared streams offer it, marked by their places in {@code streams}
+ * @param shortestDelaySeconds the tightest delay limit that it has a part in; may be infinite
+ */
+record LinkPlan(
+    Link link,
+    List<Integer> streams,
+    Optional<MarkedTraffic> declared,
+    double shortestDelaySeconds) {
+  /** Declared traffic multiplies the fitted model's phases by at most this. */
+  static final int DECLARED_PHASES = 3;
+
+  static List<LinkPlan> of(Network group) {
+    List<PacketStream> declared =
+        group.streams().stream().filter(stream -> stream.model().isPresent()).toList();
+    Optional<Analysis> analysis =
+        declared.isEmpty()
+            ? Optional.empty()
+            : Optional.of(Method.auto().analyze(new Network(group.links(), declared, List.of())));
+    List<LinkPlan> plans = new ArrayList<>();
+    for (Link link : group.links()) {
+      List<Integer> streams =
+          IntStream.range(0, group.streams().size())
+              .filter(s -> group.streams().get(s).route().links().contains(link.name()))
+              .boxed()
+              .toList();
+      Predicate<Objective> concerns =
+          o ->
+              o.scope() == Objective.Scope.LINK
+                  ? o.subject().equals(link.name())
+                  : streams.contains(group.streamIndex(o.subject()));
+      plans.add(
+          new LinkPlan(
+              link,
+              streams,
+              analysis
+                  .flatMap(solved -> solved.offered(link.name(), DECLARED_PHASES))
+                  .map(
+                      traffic ->
+                          traffic.renamed(
+                              s -> streams.indexOf(group.streamIndex(declared.get(s).name())))),
+              group.objectives().stream()
+                  .filter(concerns)
+                  .mapToDouble(o -> o.criterion().delaySeconds())
+                  .min()
+                  .orElse(Double.POSITIVE_INFINITY)));
+    }
+    return plans;
+  }
+
+  /** A packet's work: its bytes on a link with a rate, and 1 on any other. */
+  double work(double bytes) {
+    return link.service() instanceof Service.Rate ? bytes : 1;
+  }
+
+  double secondsPerWork() {
+    return link.service().meanSeconds(1);
+  }
+
+  /**
+   * The time scale of loss or lateness: how long the link takes to send a full buffer, or the
+   * limit.
+   */
+  double scaleSeconds(double packetBytes) {
+    return Math.min(
+        link.buffer().bytes(work(packetBytes)) * secondsPerWork(), shortestDelaySeconds);
+  }
+
+  ModelledLink carrying(SlotModel model) {
+    return new ModelledLink(model, secondsPerWork(), link.service().variability(), link.buffer());
+  }
+}

@@ -1,0 +1,75 @@
+package io.queuecast.forecast;
+
+import io.queuecast.numerics.Vectors;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.stream.LongStream;
+
+/**
+ * The totals of a link's replay over the window's steps. Streams are indices among the link's own.
+ */
+final class LinkWindow {
+  private static final class Step {
+    final long[] packets;
+    final double[] work;
+    long lost;
+    double longestDelay;
+
+    Step(int streams) {
+      packets = new long[streams];
+      work = new double[streams];
+    }
+  }
+
+  private final Timing timing;
+  private final Deque<Step> steps = new ArrayDeque<>();
+  private Step open;
+
+  LinkWindow(Timing timing, int streams) {
+    this.timing = timing;
+    open = new Step(streams);
+  }
+
+  void add(int stream, double work, double delayNanos) {
+    open.packets[stream]++;
+    open.work[stream] += work;
+    if (delayNanos == Double.POSITIVE_INFINITY) {
+      open.lost++;
+    } else {
+      open.longestDelay = Math.max(open.longestDelay, delayNanos);
+    }
+  }
+
+  void endStep() {
+    steps.add(open);
+    if (steps.size() > timing.windowSteps()) {
+      steps.remove();
+    }
+    open = new Step(open.packets.length);
+  }
+
+  double seconds() {
+    return steps.size() * (timing.stepNanos() / 1e9);
+  }
+
+  /** Of one stream, or with −1 of all. */
+  long packets(int stream) {
+    return steps.stream()
+        .mapToLong(step -> stream < 0 ? LongStream.of(step.packets).sum() : step.packets[stream])
+        .sum();
+  }
+
+  double work(int stream) {
+    return steps.stream()
+        .mapToDouble(step -> stream < 0 ? Vectors.sum(step.work) : step.work[stream])
+        .sum();
+  }
+
+  double lossRatio() {
+    return (double) steps.stream().mapToLong(step -> step.lost).sum() / Math.max(1, packets(-1));
+  }
+
+  double longestDelaySeconds() {
+    return steps.stream().mapToDouble(step -> step.longestDelay).max().orElse(0) / 1e9;
+  }
+}

@@ -1,0 +1,98 @@
+package io.queuecast.forecast;
+
+import io.queuecast.horizon.Criterion;
+import io.queuecast.horizon.ModelledLink;
+import io.queuecast.horizon.Outlook;
+import io.queuecast.horizon.Resolution;
+import io.queuecast.horizon.SlottedQueue;
+import io.queuecast.network.Journey;
+import io.queuecast.network.Network;
+import io.queuecast.network.PacketStream;
+import io.queuecast.network.PathLoss;
+import io.queuecast.queue.Buffer;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+
+/** An objective shared out among the links that can spoil its packets. */
+final class ObjectiveParts {
+  /**
+   * One link's part.
+   *
+   * @param link its index in the group
+   * @param place the objective's stream among the link's own, or −1 for all
+   */
+  record Part(int link, int place, List<Criterion> criteria) {
+    List<Outlook> solve(ModelledLink model) {
+      SlottedQueue queue = model.counting(stream -> place < 0 || stream == place);
+      return criteria.stream().map(criterion -> queue.solve(criterion, Resolution.LIVE)).toList();
+    }
+  }
+
+  /** What one link does to the stream in the long run. */
+  record Hop(int link, int place, ModelledLink.LongRun run) {}
+
+  /** A link whose loss is below this share of the route's worst is left out. */
+  private static final double NEGLIGIBLE = 1e-3;
+
+  private static final int MOST_CLASSES = 3;
+
+  private ObjectiveParts() {}
+
+  /**
+   * Shares out a stream's criterion. Delay is judged at the slowest link, against what the limit
+   * leaves after the other links' mean delays and all latencies.
+   */
+  static List<Part> ofStream(
+      Network group,
+      PacketStream stream,
+      double packetsPerSecond,
+      Criterion whole,
+      List<Hop> hops) {
+    Journey journey = new Journey(stream.route(), link -> 0);
+    ToDoubleFunction<Hop> visits = hop -> journey.visits(group.links().get(hop.link).name());
+    double worst =
+        hops.stream()
+            .mapToDouble(hop -> visits.applyAsDouble(hop) * hop.run.lossRatio())
+            .max()
+            .orElse(0);
+    Optional<Hop> slowest =
+        hops.stream()
+            .max(
+                Comparator.comparingDouble(
+                    hop -> visits.applyAsDouble(hop) * hop.run.delaySeconds()));
+    Map<Hop, Double> limits = new LinkedHashMap<>();
+    for (Hop hop : hops) {
+      if (whole.limitsDelay() && hop.equals(slowest.orElseThrow())) {
+        double spent =
+            hops.stream()
+                .mapToDouble(
+                    other ->
+                        (other.equals(hop) ? 1 : visits.applyAsDouble(other))
+                            * (group.links().get(other.link).latencySeconds()
+                                + (other.equals(hop) ? 0 : other.run.delaySeconds())))
+                .sum();
+        limits.put(hop, Math.max(1e-6 * whole.delaySeconds(), whole.delaySeconds() - spent));
+      } else if (visits.applyAsDouble(hop) * hop.run.lossRatio() >= NEGLIGIBLE * worst
+          && !(group.links().get(hop.link).buffer() instanceof Buffer.Unlimited)) {
+        limits.put(hop, Double.POSITIVE_INFINITY);
+      }
+    }
+    int classes = limits.size() == 1 ? 1 : MOST_CLASSES;
+    return limits.entrySet().stream()
+        .map(
+            limit ->
+                new Part(
+                    limit.getKey().link,
+                    limit.getKey().place,
+                    PathLoss.at(
+                        whole.withDelay(limit.getValue()),
+                        packetsPerSecond,
+                        visits.applyAsDouble(limit.getKey()),
+                        classes)))
+        .toList();
+  }
+}
