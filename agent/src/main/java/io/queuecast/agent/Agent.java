@@ -29,7 +29,7 @@ public final class Agent implements AutoCloseable {
     PipelineStatus status = new PipelineStatus();
     host = config.http().host();
     board = new Board(InstantSource.system(), config.staleAfter());
-    http = new HttpApi(config.http(), board, status);
+    http = new HttpApi(config, board, status);
     try {
       pipeline = new Pipeline(config, kafka, board, status);
     } catch (IOException | RuntimeException e) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.text.Texts;
 import java.io.BufferedReader;
@@ -57,6 +58,24 @@ class OfflineCommandsTest {
         .isCloseTo(1 - 0.24463, within(1e-5));
     assertThat(Cli.run("analyze", file, "--backlog", "l=11").err()).contains("holds from 0 to 10");
     assertThat(Cli.run("analyze", file, "--method", "park").status()).isEqualTo(2);
+  }
+
+  /** M/M/1/10 loses over 1% from a load of 0.72, so 7 streams of 0.1 fit and 8 do not. */
+  @Test
+  void admitFindsTheLargestCount() throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("c.yaml"),
+            """
+            links: {l: {service: {exponential: 1s}, buffer: 10 packets}}
+            streams: {s: {path: [l], count: 2, model: {poisson: 0.1}}}
+            objectives: {o: {link: l, loss: 0, block: 1 packet, tolerate: 1%}}
+            """);
+    JsonNode answer = Cli.run("admit", file, "--like", "s", "--count", 6, "--json").json();
+    assertThat(answer.toString())
+        .contains("\"decision\":\"refuse\",\"max_count\":5,\"binding_objective\":\"o\"");
+    assertThat(answer.at("/objectives/o/level_after").asDouble())
+        .isCloseTo(0.2 * Math.pow(0.8, 10) / (1 - Math.pow(0.8, 11)), within(1e-9));
   }
 
   private Path cut(String trace, int lines) throws IOException {

@@ -3,9 +3,11 @@ package io.queuecast.fit;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
+import io.queuecast.numerics.Ward;
 import io.queuecast.traffic.MarkedTraffic;
 import io.queuecast.traffic.MarkovArrivals;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -33,6 +35,15 @@ public final class SlotModel {
       double packets,
       double evidence,
       Map<Integer, Double> streams) {
+    static final Phase NONE = new Phase(0, 0, 0, 0, Double.POSITIVE_INFINITY, Map.of());
+
+    Phase times(double factor, double newVariance) {
+      Map<Integer, Double> scaled = new TreeMap<>(streams);
+      scaled.replaceAll((stream, own) -> own * factor);
+      return new Phase(
+          work * factor, newVariance, squares * factor, packets * factor, evidence, scaled);
+    }
+
     Phase plus(Phase other) {
       Map<Integer, Double> both = new TreeMap<>(streams);
       other.streams.forEach((stream, own) -> both.merge(stream, own, Double::sum));
@@ -85,10 +96,7 @@ public final class SlotModel {
         slotSeconds * slowVariance(transitions, traffic.stationary(), rates) / traffic.rate();
     double kept =
         onSlots > total - local + 1e-12 ? Math.sqrt(Math.max(0, total - local) / onSlots) : 1;
-    List<Phase> phases =
-        new ArrayList<>(
-            Collections.nCopies(
-                rates.length, new Phase(0, 0, 0, 0, Double.POSITIVE_INFINITY, Map.of())));
+    List<Phase> phases = new ArrayList<>(Collections.nCopies(rates.length, Phase.NONE));
     traffic
         .streamRates()
         .forEach(
@@ -126,22 +134,69 @@ public final class SlotModel {
         both);
   }
 
+  /** The same traffic in at most so many phases, those with like amounts of work merged. */
+  public SlotModel reduced(int most) {
+    if (phases.size() <= most) {
+      return this;
+    }
+    double[] work = phases.stream().mapToDouble(Phase::work).toArray();
+    double[] next = Vectors.times(work, Vectors.transpose(transitions));
+    double[] weights = Arrays.stream(stationary).map(p -> Math.max(p, 1e-100)).toArray();
+    // Square roots keep the rare, busy phases apart.
+    int[] cluster =
+        Ward.cluster(
+            Vectors.transpose(new double[][] {work, next}),
+            Arrays.stream(weights).map(Math::sqrt).toArray(),
+            most);
+    double[] mass = new double[most];
+    double[] means = new double[most];
+    double[][] merged = new double[most][most];
+    for (int i = 0; i < work.length; i++) {
+      mass[cluster[i]] += weights[i];
+      means[cluster[i]] += weights[i] * work[i];
+      for (int j = 0; j < work.length; j++) {
+        merged[cluster[i]][cluster[j]] += weights[i] * transitions[i][j];
+      }
+    }
+    Arrays.setAll(means, c -> means[c] / mass[c]);
+    Arrays.stream(merged).forEach(Vectors::normalize);
+    List<Phase> fewer = new ArrayList<>(Collections.nCopies(most, Phase.NONE));
+    for (int i = 0; i < work.length; i++) {
+      double share = weights[i] / mass[cluster[i]];
+      fewer.set(
+          cluster[i],
+          fewer
+              .get(cluster[i])
+              .plus(
+                  phases
+                      .get(i)
+                      .times(
+                          share,
+                          share
+                              * (phases.get(i).variance
+                                  + Math.pow(work[i] - means[cluster[i]], 2)))));
+    }
+    // Merged phases forget too fast, so they are slowed until the long-run variance is back.
+    double speed =
+        Math.min(
+            1,
+            slowVariance(new SimpleMatrix(merged), mass, means)
+                / Math.max(1e-300, slowVariance(new SimpleMatrix(transitions), stationary, work)));
+    for (int c = 0; c < most; c++) {
+      Vectors.scale(merged[c], Math.max(0.1, speed));
+      merged[c][c] += 1 - Math.max(0.1, speed);
+    }
+    return new SlotModel(shape, slotSeconds, merged, fewer);
+  }
+
   /** The same bursts with so many times the packets in them. */
   public SlotModel scaled(double factor) {
-    List<Phase> more = new ArrayList<>();
-    for (Phase p : phases) {
-      Map<Integer, Double> streams = new TreeMap<>(p.streams);
-      streams.replaceAll((stream, packets) -> packets * factor);
-      more.add(
-          new Phase(
-              p.work * factor,
-              p.variance * (shape == Shape.BATCH ? factor * factor : factor),
-              p.squares * factor,
-              p.packets * factor,
-              p.evidence,
-              streams));
-    }
-    return new SlotModel(shape, slotSeconds, transitions, more);
+    double spread = shape == Shape.BATCH ? factor * factor : factor;
+    return new SlotModel(
+        shape,
+        slotSeconds,
+        transitions,
+        phases.stream().map(phase -> phase.times(factor, phase.variance * spread)).toList());
   }
 
   /** Some of the packets as an MMPP whose phases last as long on average. */

@@ -46,6 +46,13 @@ public record Network(List<Link> links, List<PacketStream> streams, List<Objecti
     return links.get(linkIndex(name));
   }
 
+  /** The links whose traffic bears on an objective directly. */
+  public List<String> linksOf(Objective objective) {
+    return objective.scope() == Objective.Scope.LINK
+        ? List.of(objective.subject())
+        : streams.get(streamIndex(objective.subject())).route().links();
+  }
+
   public int linkIndex(String name) {
     return IntStream.range(0, links.size())
         .filter(i -> links.get(i).name().equals(name))

@@ -16,6 +16,7 @@ import java.io.PrintWriter;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -39,6 +40,13 @@ final class DemoCommand implements Callable<Integer> {
       description = "The HTTP port (default: ${DEFAULT-VALUE}).")
   private int port;
 
+  @Option(
+      names = "--bootstrap-servers",
+      paramLabel = "S",
+      description =
+          "Only send the demo's traffic to these brokers, for an agent that runs elsewhere.")
+  private @Nullable String servers;
+
   private long printedNanos;
 
   @Override
@@ -48,27 +56,35 @@ final class DemoCommand implements Callable<Integer> {
     }
     PrintWriter err = spec.commandLine().getErr();
     try (Lifetime lifetime = new Lifetime()) {
-      err.println("Starting a Kafka broker on loopback...");
-      EmbeddedBroker broker = lifetime.open(EmbeddedBroker::new);
-      Config config = DemoTraffic.config(broker.address(), port);
+      Config config =
+          DemoTraffic.config(servers == null ? startBroker(lifetime, err) : servers, port);
       KafkaSettings kafka = config.kafka().orElseThrow();
       Publisher publisher =
           lifetime.open(() -> new Publisher(kafka.client(), kafka.topics().get(0)));
-      Agent agent = lifetime.open(() -> new Agent(config));
-      err.printf("Serving %s/metrics and %1$s/v1/forecasts. Ctrl-C stops.%n", agent.url());
+      Agent agent = servers == null ? lifetime.open(() -> new Agent(config)) : null;
+      err.println((agent == null ? "Sending traffic" : "Open " + agent.url()) + ". Ctrl-C stops.");
       // The first window is filled from the past, so that forecasts show at once.
       long backfill =
           config.timing().windowNanos() + config.graceNanos() + 2 * config.timing().stepNanos();
       DemoTraffic traffic = new DemoTraffic(nowNanos() - backfill, nowNanos());
       while (lifetime.whileOpen(() -> traffic.generateUntil(nowNanos(), publisher::send))) {
-        if (agent.failure().isDone()) {
+        if (agent != null && agent.failure().isDone()) {
           throw RunCommand.stopped(agent.failure().get());
+        } else if (agent != null) {
+          agent.board().read().forEach(posting -> print(posting.report()));
         }
-        agent.board().read().forEach(posting -> print(posting.report()));
         Thread.sleep(TICK_MILLIS);
       }
     }
     return 0;
+  }
+
+  private static String startBroker(Lifetime lifetime, PrintWriter err) throws Exception {
+    if (DemoCommand.class.getResource("/kafka/server/KafkaRaftServer.class") == null) {
+      throw new BadInputException("this build has no broker of its own; give --bootstrap-servers");
+    }
+    err.println("Starting a Kafka broker on loopback...");
+    return lifetime.open(EmbeddedBroker::new).address();
   }
 
   private static long nowNanos() {

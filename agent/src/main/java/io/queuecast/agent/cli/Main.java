@@ -30,6 +30,7 @@ import picocli.CommandLine.ScopeType;
       AnalyzeCommand.class,
       SimulateCommand.class,
       BacktestCommand.class,
+      AdmitCommand.class,
       CommandLine.HelpCommand.class
     })
 public final class Main {

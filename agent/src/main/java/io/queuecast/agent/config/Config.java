@@ -82,7 +82,7 @@ public record Config(
         environment == null
             ? Optional.empty()
             : root.find("kafka").map(node -> KafkaSettings.read(node, environment)),
-        root.find("http").map(HttpSettings::read).orElse(HttpSettings.DEFAULT),
+        HttpSettings.read(root.find("http"), environment),
         root.find("window")
             .or(() -> root.find("step"))
             .orElse(root)

@@ -60,6 +60,8 @@ final class ConfigNode {
       // Only the problem is shown: the parser's excerpt of the line could hold a secret.
       int line = e.getProblemMark().map(mark -> mark.getLine() + 1).orElse(1);
       throw new BadInputException(file + ":" + line + ": not valid YAML: " + e.getProblem());
+    } catch (StackOverflowError e) {
+      throw new BadInputException(file + ": the file is nested far too deeply");
     } catch (YamlEngineException e) {
       throw new BadInputException(file + ": not valid YAML: " + e.getMessage());
     }

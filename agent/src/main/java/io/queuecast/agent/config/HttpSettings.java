@@ -1,13 +1,62 @@
 package io.queuecast.agent.config;
 
-/** Where the agent serves HTTP. Port 0 takes any free one. */
-public record HttpSettings(String host, int port) {
-  static final HttpSettings DEFAULT = new HttpSettings("127.0.0.1", 9464);
+import io.queuecast.agent.text.BadInputException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-  static HttpSettings read(ConfigNode node) {
-    node.allow("host", "port");
+/**
+ * Where the agent serves HTTP. Port 0 takes any free one.
+ *
+ * @param token the bearer token that guards {@code /v1}, if one is set
+ */
+public record HttpSettings(String host, int port, Optional<String> token) {
+  private static final String TOKEN_VARIABLE = "QUEUECAST_TOKEN";
+
+  /** With no environment, as for offline work, the token is not looked for. */
+  static HttpSettings read(
+      Optional<ConfigNode> section, @Nullable Map<String, String> environment) {
+    section.ifPresent(node -> node.allow("host", "port", "token-env", "token-file"));
     return new HttpSettings(
-        node.value("host", text -> text, DEFAULT.host),
-        node.value("port", text -> Units.whole(text, 0, 65535), DEFAULT.port));
+        section.flatMap(node -> node.find("host")).map(ConfigNode::text).orElse("127.0.0.1"),
+        section
+            .flatMap(node -> node.find("port"))
+            .map(node -> node.as(text -> Units.whole(text, 0, 65535)))
+            .orElse(9464),
+        environment == null ? Optional.empty() : token(section, environment));
+  }
+
+  private static Optional<String> token(
+      Optional<ConfigNode> section, Map<String, String> environment) {
+    if (section
+        .flatMap(node -> node.find("token-env").or(() -> node.find("token-file")))
+        .isEmpty()) {
+      return Optional.ofNullable(environment.get(TOKEN_VARIABLE))
+          .map(String::strip)
+          .filter(token -> !token.isEmpty());
+    }
+    String key = section.get().oneOf("token-env", "token-file");
+    ConfigNode source = section.get().get(key);
+    String token;
+    try {
+      token =
+          key.equals("token-env")
+              ? environment.getOrDefault(source.text(), "")
+              : Files.readString(Path.of(source.text()));
+    } catch (IOException e) {
+      throw source.error(String.valueOf(BadInputException.of(source.text(), e).getMessage()));
+    }
+    if (token.isBlank()) {
+      throw source.error("it holds no token");
+    }
+    return Optional.of(token.strip());
+  }
+
+  @Override
+  public String toString() {
+    return host + ":" + port; // Never the token.
   }
 }

@@ -17,12 +17,14 @@ public final class DemoTraffic {
   private static final long TICK_NANOS = 10_000_000;
   private static final double TICK_SECONDS = TICK_NANOS / 1e9;
   private static final double CYCLE_SECONDS = 240;
+  private static final int TICKS_A_FRAME = 4;
   private static final int VIDEO_PACKET_BYTES = 1200;
 
   private final RandomGenerator random = new SplittableRandom(1);
   private final long calmUntilNanos;
   private long nowNanos;
   private boolean bursting;
+  private long ticks;
 
   /** Traffic from one time on, whose load starts to rise at another. */
   public DemoTraffic(long fromNanos, long calmUntilNanos) {
@@ -46,9 +48,13 @@ public final class DemoTraffic {
       double seconds = Math.max(0, nowNanos - calmUntilNanos) / 1e9;
       double surge = Math.pow(Math.sin(Math.PI * seconds / CYCLE_SECONDS), 2);
       bursting ^= random.nextDouble() < TICK_SECONDS / (bursting ? 0.1 : 0.6);
-      poisson(330, time -> sink.accept("video", Arrival.of(time, VIDEO_PACKET_BYTES)));
+      if (ticks++ % TICKS_A_FRAME == 0) {
+        long packets = Math.max(1, Math.round(13 + 3 * random.nextGaussian()));
+        sink.accept("video", new Arrival(nowNanos, packets, packets * VIDEO_PACKET_BYTES, 0, 1));
+      }
+      poisson(400, time -> sink.accept("voice", Arrival.of(time, 200)));
       poisson(
-          (bursting ? 900 : 200) * (1 + 1.2 * surge),
+          (bursting ? 800 : 200) * (1 + 1.3 * surge),
           time -> sink.accept("web", Arrival.of(time, random.nextDouble() < 0.4 ? 80 : 1500)));
     }
   }

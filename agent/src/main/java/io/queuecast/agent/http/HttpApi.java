@@ -1,57 +1,75 @@
 package io.queuecast.agent.http;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.metrics.Metrics;
+import io.queuecast.agent.pages.Page;
 import io.queuecast.agent.pipeline.Board;
-import io.queuecast.agent.pipeline.ForecastJson;
 import io.queuecast.agent.pipeline.PipelineStatus;
 import io.queuecast.agent.text.Json;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.function.Supplier;
+import java.util.function.Function;
 
-/** Serves metrics, forecasts and probes. */
+/** Serves metrics, forecasts, admission, probes and the status page. */
 public final class HttpApi implements AutoCloseable {
-  private static final int THREADS = 8;
+  /** More than admission may take up. */
+  private static final int THREADS = 24;
 
   private final HttpServer server;
   private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
-  private final Map<String, Supplier<Response>> routes = new LinkedHashMap<>();
+  private final Map<String, Function<URI, Response>> routes = new LinkedHashMap<>();
+  private final Optional<String> token;
+  private final AdmissionRoutes admission;
+  private final Headroom headroom;
 
-  public HttpApi(HttpSettings settings, Board board, PipelineStatus status) throws IOException {
-    Metrics metrics = new Metrics(board, status);
-    routes.put(
-        "/metrics",
-        () ->
-            new Response(
-                200, Metrics.CONTENT_TYPE, metrics.scrape().getBytes(StandardCharsets.UTF_8)));
-    routes.put("/v1/forecasts", () -> forecasts(board));
-    routes.put("/healthz", () -> Response.text(200, "ok"));
-    routes.put(
-        "/readyz",
-        () ->
-            status
-                .problem()
-                .map(why -> Response.text(503, why))
-                .orElse(Response.text(200, "ready")));
+  public HttpApi(Config config, Board board, PipelineStatus status) throws IOException {
+    HttpSettings settings = config.http();
+    token = settings.token();
     // The JDK's server has no other way to drop a client that never finishes its request.
     System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "10");
     try {
       server = HttpServer.create(new InetSocketAddress(settings.host(), settings.port()), 0);
     } catch (IOException e) {
-      throw new IOException(
-          "cannot serve HTTP on " + settings.host() + ":" + settings.port() + ": " + e.getMessage(),
-          e);
+      throw new IOException("cannot serve HTTP on " + settings + ": " + e.getMessage(), e);
     }
+    admission = new AdmissionRoutes(config, board);
+    headroom = new Headroom(board);
+    Metrics metrics = new Metrics(board, headroom, status);
+    String page = Page.render("status", Json.object());
+    routes.put("/", uri -> Response.of("text/html; charset=utf-8", page));
+    routes.put("/metrics", uri -> Response.of(Metrics.CONTENT_TYPE, metrics.scrape()));
+    routes.put("/v1/forecasts", uri -> Response.json(200, StatusJson.forecasts(board.read())));
+    routes.put(
+        "/v1/status",
+        uri -> Response.json(200, StatusJson.status(board, headroom, objective(uri))));
+    routes.put(
+        "/openapi.yaml",
+        uri ->
+            Response.of(
+                "application/yaml", Page.resource("/io/queuecast/agent/http/openapi.yaml")));
+    routes.put("/healthz", uri -> Response.text(200, "ok"));
+    routes.put(
+        "/readyz",
+        uri ->
+            status
+                .problem()
+                .map(why -> Response.text(503, why))
+                .orElse(Response.text(200, "ready")));
     server.setExecutor(threads);
     server.createContext("/", this::handle);
     server.start();
@@ -61,31 +79,16 @@ public final class HttpApi implements AutoCloseable {
     return server.getAddress().getPort();
   }
 
-  private static Response forecasts(Board board) {
-    ObjectNode body = Json.object();
-    ArrayNode forecasts = body.putArray("forecasts");
-    for (Board.Posting posting : board.read()) {
-      posting
-          .report()
-          .forecasts()
-          .forEach(forecast -> forecasts.add(ForecastJson.of(forecast, posting.timed())));
-    }
-    return Response.json(200, body);
+  private static String objective(URI uri) {
+    return URLDecoder.decode(
+        Objects.requireNonNullElse(uri.getRawQuery(), "").replaceFirst("^objective=", ""),
+        StandardCharsets.UTF_8);
   }
 
   private void handle(HttpExchange exchange) throws IOException {
     try (exchange) {
-      Supplier<Response> route = routes.get(exchange.getRequestURI().getPath());
+      Response response = answer(exchange);
       boolean head = exchange.getRequestMethod().equals("HEAD");
-      Response response;
-      if (route == null) {
-        response = Response.text(404, "no such route; try " + String.join(", ", routes.keySet()));
-      } else if (head || exchange.getRequestMethod().equals("GET")) {
-        response = route.get();
-      } else {
-        exchange.getResponseHeaders().set("Allow", "GET, HEAD");
-        response = Response.text(405, "this route takes GET");
-      }
       exchange.getResponseHeaders().set("Content-Type", response.contentType);
       exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
       exchange.sendResponseHeaders(response.status, head ? -1 : response.body.length);
@@ -95,9 +98,48 @@ public final class HttpApi implements AutoCloseable {
     }
   }
 
+  private Response answer(HttpExchange exchange) throws IOException {
+    String path = exchange.getRequestURI().getPath();
+    if (path.startsWith("/v1/") && !authorized(exchange)) {
+      exchange.getResponseHeaders().set("WWW-Authenticate", "Bearer");
+      return Response.error(401, "this route needs the agent's bearer token");
+    }
+    if (path.equals(AdmissionRoutes.PATH) || path.startsWith(AdmissionRoutes.PATH + "/")) {
+      String origin = exchange.getRequestHeaders().getFirst("Origin");
+      if (token.isEmpty() && !server.getAddress().getAddress().isLoopbackAddress()) {
+        return Response.error(
+            403, "admission beyond loopback needs a token; set QUEUECAST_TOKEN or http.token-file");
+      } else if (token.isEmpty()
+          && origin != null
+          && !origin.matches("http://(localhost|127\\.0\\.0\\.1|\\[::1]):" + port())) {
+        return Response.error(403, "other sites' pages may not ask for admission");
+      }
+      return admission.handle(exchange);
+    }
+    Function<URI, Response> route = routes.get(path);
+    if (route == null) {
+      return Response.error(404, "no such route; /openapi.yaml lists them");
+    } else if (!List.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
+      exchange.getResponseHeaders().set("Allow", "GET, HEAD");
+      return Response.error(405, "this route takes GET");
+    }
+    return route.apply(exchange.getRequestURI());
+  }
+
+  private boolean authorized(HttpExchange exchange) {
+    String given =
+        Objects.requireNonNullElse(exchange.getRequestHeaders().getFirst("Authorization"), "");
+    return token.isEmpty()
+        || (given.regionMatches(true, 0, "Bearer ", 0, 7)
+            && MessageDigest.isEqual(
+                given.substring(7).getBytes(StandardCharsets.UTF_8),
+                token.get().getBytes(StandardCharsets.UTF_8)));
+  }
+
   @Override
   public void close() {
     server.stop(0);
     threads.shutdownNow();
+    headroom.close();
   }
 }

@@ -16,6 +16,14 @@ final class Response {
     this.body = body;
   }
 
+  static Response of(String contentType, String body) {
+    return new Response(200, contentType, body.getBytes(StandardCharsets.UTF_8));
+  }
+
+  static Response error(int status, String message) {
+    return json(status, Json.object().put("error", message));
+  }
+
   static Response text(int status, String line) {
     return new Response(
         status, "text/plain; charset=utf-8", (line + "\n").getBytes(StandardCharsets.UTF_8));

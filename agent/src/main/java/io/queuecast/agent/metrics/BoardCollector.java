@@ -5,6 +5,7 @@ import io.prometheus.metrics.model.snapshots.CounterSnapshot;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import io.queuecast.agent.admission.Headroom;
 import io.queuecast.agent.pipeline.Board;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
@@ -16,7 +17,10 @@ import java.util.Map;
 final class BoardCollector implements MultiCollector {
   private final Board board;
 
-  BoardCollector(Board board) {
+  private final Headroom headroom;
+
+  BoardCollector(Board board, Headroom headroom) {
+    this.headroom = headroom;
     this.board = board;
   }
 
@@ -125,7 +129,7 @@ final class BoardCollector implements MultiCollector {
     }
   }
 
-  private static void link(Series series, LinkReport link) {
+  private void link(Series series, LinkReport link) {
     Labels labels = Labels.of("link", link.link());
     traffic(series, "link", labels, link.packetsPerSecond(), link.utilization());
     series.gauge(
@@ -142,6 +146,16 @@ final class BoardCollector implements MultiCollector {
         .ifPresent(
             fit -> {
               predicted(series, "link", labels, fit.predicted());
+              headroom
+                  .of(link.link())
+                  .ifPresent(
+                      share ->
+                          series.gauge(
+                              "link_headroom_ratio",
+                              "Share by which traffic could grow before an objective passes its"
+                                  + " tolerance.",
+                              labels,
+                              share));
               series.gauge(
                   "fit_slot_seconds",
                   "Slot or frame period of the link's model.",

@@ -7,6 +7,7 @@ import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.queuecast.agent.admission.Headroom;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.pipeline.Board;
 import io.queuecast.agent.pipeline.PipelineStatus;
@@ -18,8 +19,8 @@ public final class Metrics {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
 
-  public Metrics(Board board, PipelineStatus status) {
-    registry.getPrometheusRegistry().register(new BoardCollector(board));
+  public Metrics(Board board, Headroom headroom, PipelineStatus status) {
+    registry.getPrometheusRegistry().register(new BoardCollector(board, headroom));
     FunctionCounter.builder("queuecast.arrivals", status, s -> (double) s.arrivals())
         .description("Arrivals decoded from Kafka.")
         .register(registry);

@@ -36,7 +36,8 @@ public final class Page {
             + "</script>\n</body>\n</html>\n");
   }
 
-  private static String resource(String name) {
+  /** A text file that ships with the agent. */
+  public static String resource(String name) {
     try (InputStream in = Objects.requireNonNull(Page.class.getResourceAsStream(name), name)) {
       return new String(in.readAllBytes(), StandardCharsets.UTF_8);
     } catch (IOException e) {

@@ -1,13 +1,16 @@
 package io.queuecast.agent.pipeline;
 
+import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Report;
 import io.queuecast.network.Network;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
 
@@ -23,9 +26,13 @@ public final class Board {
    * @param timed whether a step has ended, without which the report's time means nothing
    * @param age on the wall clock, since it was posted
    */
-  public record Posting(Report report, boolean timed, Duration age) {}
+  public record Posting(Network group, Report report, boolean timed, Duration age) {}
 
-  private record Posted(Report report, boolean timed, Instant at) {}
+  /** So many of a group's latest steps are kept for the status page. */
+  private static final int HISTORY_STEPS = 300;
+
+  private record Posted(
+      Network group, Report report, boolean timed, Instant at, Deque<List<Forecast>> history) {}
 
   private final Map<String, Posted> groups = new ConcurrentSkipListMap<>();
   private final InstantSource clock;
@@ -38,11 +45,32 @@ public final class Board {
 
   /** Shows what can be said of a group before its first report. */
   public void claim(String key, Network group) {
-    groups.put(key, new Posted(Forecaster.beforeArrivals(group), false, clock.instant()));
+    groups.put(
+        key,
+        new Posted(
+            group,
+            Forecaster.beforeArrivals(group),
+            false,
+            clock.instant(),
+            new java.util.concurrent.ConcurrentLinkedDeque<>()));
   }
 
   public void post(String key, Report report) {
-    groups.put(key, new Posted(report, true, clock.instant()));
+    Posted earlier = Objects.requireNonNull(groups.get(key));
+    earlier.history.add(report.forecasts());
+    if (earlier.history.size() > HISTORY_STEPS) {
+      earlier.history.remove();
+    }
+    groups.put(key, new Posted(earlier.group, report, true, clock.instant(), earlier.history));
+  }
+
+  /** An objective's latest forecasts, oldest first. */
+  public List<Forecast> history(String objective) {
+    return groups.values().stream()
+        .flatMap(posted -> posted.history.stream())
+        .flatMap(List::stream)
+        .filter(forecast -> forecast.objective().name().equals(objective))
+        .toList();
   }
 
   void release(String key) {
@@ -67,7 +95,7 @@ public final class Board {
     if (isStale(posted.timed, age)) {
       report = report.stale();
     }
-    return new Posting(report, posted.timed, age);
+    return new Posting(posted.group, report, posted.timed, age);
   }
 
   private boolean isStale(boolean timed, Duration age) {

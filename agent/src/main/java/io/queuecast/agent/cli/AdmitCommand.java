@@ -1,0 +1,123 @@
+package io.queuecast.agent.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.admission.AdmissionJson;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.ingest.MergedTraces;
+import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Texts;
+import io.queuecast.forecast.Admission;
+import io.queuecast.forecast.Forecaster;
+import io.queuecast.forecast.Report;
+import io.queuecast.forecast.WhatIf;
+import io.queuecast.network.Network;
+import io.queuecast.network.PacketStream;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "admit",
+    description = "How many more copies of a stream fit within the objectives' tolerances.")
+final class AdmitCommand implements Runnable {
+  @Spec private CommandSpec spec;
+  @Mixin private Output output;
+
+  @Parameters(index = "0", paramLabel = "CONFIG", description = "The configuration file.")
+  private Path file;
+
+  @Parameters(
+      index = "1..*",
+      paramLabel = "STREAM=TRACE",
+      description = "Traces for the streams with no model; their last window is used.")
+  private List<String> traces = new ArrayList<>();
+
+  @Option(
+      names = "--like",
+      required = true,
+      paramLabel = "STREAM",
+      description = "The stream to copy.")
+  private String like;
+
+  @Option(
+      names = "--count",
+      paramLabel = "N",
+      description = "The copies to decide on (default: 1).")
+  private int count = 1;
+
+  @Override
+  public void run() {
+    Config config = Config.offline(file);
+    List<String> names = config.network().streams().stream().map(PacketStream::name).toList();
+    if (!names.contains(like)) {
+      throw new BadInputException(
+          "--like: unknown stream " + Texts.quote(like) + "; " + Texts.choices(like, names));
+    } else if (count < 1 || count > Admission.MOST_COPIES) {
+      throw new BadInputException("--count must be from 1 to " + Admission.MOST_COPIES);
+    }
+    PacketStream stream = config.network().streams().get(names.indexOf(like));
+    Network group =
+        config.network().groups().stream()
+            .filter(each -> each.streams().contains(stream))
+            .findFirst()
+            .orElseThrow();
+    if (Admission.affected(group, stream.route().links()).isEmpty()) {
+      throw new BadInputException(
+          file + ": no objective with 'tolerate' covers the links of " + like);
+    }
+    ObjectNode answer =
+        traces.isEmpty()
+            ? AdmissionJson.of(Admission.ofDeclared(group, like, count))
+            : fromTraces(config, group, stream);
+    output.print(
+        answer,
+        out -> {
+          Stream.of("decision", "reason", "max_count", "binding_objective")
+              .filter(answer::hasNonNull)
+              .forEach(key -> out.printf("%-18s %s%n", key, answer.path(key).asText()));
+          Table table = new Table("objective", "level before", "level after", "tolerance");
+          answer
+              .path("objectives")
+              .properties()
+              .forEach(
+                  entry ->
+                      table.add(
+                          Stream.concat(
+                                  Stream.of(entry.getKey()),
+                                  entry.getValue().valueStream().map(JsonNode::asDouble))
+                              .toArray()));
+          out.println();
+          table.print(out);
+        });
+  }
+
+  private ObjectNode fromTraces(Config config, Network group, PacketStream stream) {
+    Report[] last = {Forecaster.beforeArrivals(group)};
+    Consumer<Report> keep =
+        report ->
+            last[0] =
+                report.links().get(0).link().equals(group.links().get(0).name()) ? report : last[0];
+    new Backtest(config, new Rejections(), keep, outcome -> {})
+        .run(traces.stream().map(MergedTraces.Source::parse).toList(), spec.commandLine().getErr());
+    WhatIf whatIf = new WhatIf(group, last[0]);
+    return whatIf
+        .obstacle(stream.route().links())
+        .map(AdmissionJson::refusal)
+        .or(
+            () ->
+                whatIf
+                    .like(stream)
+                    .map(one -> AdmissionJson.of(whatIf.admit(one.withCount(count), List.of()))))
+        .orElse(AdmissionJson.refusal("the stream to copy has no fitted model"));
+  }
+}

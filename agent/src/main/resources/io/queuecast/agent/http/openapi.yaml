@@ -1,0 +1,108 @@
+openapi: 3.1.0
+info:
+  title: queuecast
+  version: "1"
+  description: Routes under /v1 need the bearer token if the agent has one.
+security: [{}, {token: []}]
+paths:
+  /v1/admission:
+    post:
+      summary: Whether more traffic fits
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Request"}
+            example: {id: call-17, path: [uplink], packet-size: 64B, model: {on-off: {active: 352ms, silent: 650ms, spacing: 16ms}}}
+      responses:
+        "200":
+          description: The decision. Stale or insufficient data is a refusal.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Decision"}}}
+        "400": {$ref: "#/components/responses/Error", description: The request is wrong or over a limit.}
+        "401": {$ref: "#/components/responses/Error", description: The token is missing or wrong.}
+        "403": {$ref: "#/components/responses/Error", description: "The agent has no token, and the request is not local."}
+        "409": {$ref: "#/components/responses/Error", description: The id holds capacity for another request.}
+        "413": {$ref: "#/components/responses/Error", description: The body is over 256 KiB.}
+        "429": {$ref: "#/components/responses/Error", description: Sixteen requests are under way.}
+  /v1/admission/{id}:
+    delete:
+      summary: Release a hold
+      parameters: [{name: id, in: path, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: Released.}
+        "404": {$ref: "#/components/responses/Error", description: Nothing is held under this id.}
+  /v1/forecasts:
+    get:
+      summary: The latest forecasts
+      responses:
+        "200":
+          description: One for each objective that this agent runs.
+          content:
+            application/json:
+              schema: {type: object, properties: {forecasts: {type: array, items: {$ref: "#/components/schemas/Forecast"}}}}
+  /v1/status:
+    get:
+      summary: What the status page shows
+      parameters: [{name: objective, in: query, description: Whose recent steps to include., schema: {type: string}}]
+      responses: {"200": {description: "The forecasts, with links, streams and history."}}
+  /metrics:
+    get: {summary: Prometheus series, responses: {"200": {description: The text format.}}}
+  /healthz:
+    get: {summary: Liveness, responses: {"200": {description: The process answers.}}}
+  /readyz:
+    get: {summary: Readiness, responses: {"200": {description: Consuming.}, "503": {description: The body says why not.}}}
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+  responses:
+    Error:
+      description: What is wrong.
+      content: {application/json: {schema: {type: object, properties: {error: {type: string}}}}}
+  schemas:
+    Request:
+      type: object
+      additionalProperties: false
+      oneOf: [{required: [model]}, {required: [like]}]
+      properties:
+        model: {type: object, description: "As in a configuration, with at most 16 phases and batches of 256."}
+        like: {type: string, description: A stream to copy. Its route serves unless one is given.}
+        path: {type: array, items: {type: string}}
+        enter: {type: string}
+        routes: {type: object}
+        packet-size: {type: string, description: "With a model. Default: that of the first configured stream."}
+        count: {type: integer, minimum: 1, maximum: 100000, default: 1}
+        id: {type: string, pattern: "^[\\w.:@-]{1,128}$", description: Names the hold. A retry gets the first answer again.}
+        hold: {type: boolean, description: "Whether an admit holds its capacity. Default: whether there is an id."}
+    Decision:
+      type: object
+      required: [decision, max_count, binding_objective, objectives]
+      properties:
+        decision: {enum: [admit, refuse]}
+        reason: {type: string}
+        max_count: {type: integer}
+        binding_objective: {type: [string, "null"]}
+        data_age_seconds: {type: number}
+        id: {type: string, description: Present if capacity is held.}
+        objectives:
+          type: object
+          additionalProperties:
+            type: object
+            properties: {level_before: {type: number}, level_after: {type: number}, tolerance: {type: number}}
+    Forecast:
+      type: object
+      required: [objective, state, replayed_periods, replayed_violations]
+      properties:
+        objective: {type: string}
+        link: {type: string}
+        stream: {type: string}
+        time: {type: number, description: Seconds on the arrivals' clock.}
+        state: {enum: [ready, warming_up, insufficient_data, unresolved, failed, stale]}
+        violation_probability: {type: number, description: "Present only when ready, like the next three."}
+        violation_level: {type: number}
+        model_probability: {type: number}
+        model: {enum: [mmpp, dbmap, declared]}
+        tolerance: {type: number}
+        skill: {type: number}
+        ratio: {type: number}
+        replayed_periods: {type: integer}
+        replayed_violations: {type: integer}

@@ -1,0 +1,303 @@
+package io.queuecast.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.sun.net.httpserver.HttpServer;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.demo.EmbeddedBroker;
+import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.forecast.Arrival;
+import io.queuecast.forecast.Forecast;
+import io.queuecast.horizon.Criterion;
+import io.queuecast.horizon.MarkovLink;
+import io.queuecast.horizon.Period;
+import io.queuecast.horizon.Start;
+import io.queuecast.queue.Service;
+import io.queuecast.traffic.MarkovArrivals;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.IntToDoubleFunction;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Admission, alerts, dashboards and the status page, on an agent with a real broker. */
+class LiveAgentIT {
+  private static final long SECOND = 1_000_000_000;
+  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final String CALL =
+      "\"path\": [\"wan\"], \"packet-size\": \"1000B\", \"model\": {\"poisson\": 20}";
+  private static EmbeddedBroker broker;
+
+  @TempDir private Path folder;
+  private final SplittableRandom random = new SplittableRandom(1);
+  private volatile int second;
+
+  @BeforeAll
+  static void startBroker() throws IOException {
+    broker = new EmbeddedBroker();
+  }
+
+  @AfterAll
+  static void stopBroker() {
+    broker.close();
+  }
+
+  private static Agent agent(String name, String objective, Map<String, String> environment)
+      throws Exception {
+    new Topics(broker.address()).create(name, 1);
+    return new Agent(
+        Config.parse(
+            "test",
+            """
+            kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %2$s, partitions: 1}
+            http: {port: 0}
+            grace: 0
+            stale-after: 5min
+            links: {wan: {rate: 4Mbit/s, buffer: 30 packets}}
+            streams: {lan: {path: [wan]}}
+            objectives: {'%s': {link: wan, loss: 0, interval: 1s, tolerate: 20%%}}
+            """
+                .formatted(broker.address(), name, objective),
+            environment));
+  }
+
+  /** Poisson traffic; the link sends 500 packets a second. */
+  private void sendSecond(Publisher publisher, double rate) {
+    for (double at = random.nextExponential() / rate;
+        at < 1;
+        at += random.nextExponential() / rate) {
+      publisher.send("lan", Arrival.of(second * SECOND + (long) (at * 1e9), 0));
+    }
+    second++;
+  }
+
+  private void warmUp(Agent agent, Publisher publisher, double rate) {
+    IntStream.range(0, 62).forEach(i -> sendSecond(publisher, rate));
+    await()
+        .atMost(PATIENCE)
+        .until(
+            () ->
+                agent.board().read().stream()
+                    .anyMatch(posting -> posting.report().timeNanos() == 61 * SECOND));
+  }
+
+  private static HttpResponse<String> call(Agent agent, String method, String path, String body) {
+    try {
+      return Web.send(
+          HttpRequest.newBuilder(URI.create(agent.url() + path))
+              .header("Authorization", "Bearer sesame")
+              .method(method, HttpRequest.BodyPublishers.ofString(body)));
+    } catch (IOException | InterruptedException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static JsonNode ask(Agent agent, String fields) throws IOException {
+    return new ObjectMapper()
+        .readTree(call(agent, "POST", "/v1/admission", "{" + fields + "}").body());
+  }
+
+  @Test
+  void admission() throws Exception {
+    try (Agent agent = agent("admission", "loss", Map.of("QUEUECAST_TOKEN", "sesame"));
+        Publisher publisher = new Publisher(new Topics(broker.address()).client(), "admission")) {
+      await()
+          .atMost(PATIENCE)
+          .until(
+              () ->
+                  ask(agent, CALL)
+                      .path("reason")
+                      .asText()
+                      .equals("the forecast of loss is warming_up"));
+      warmUp(agent, publisher, 300);
+      // The exact answer for Poisson traffic of 300 and so many times 20 packets a second.
+      IntToDoubleFunction level =
+          n ->
+              MarkovLink.of(
+                      MarkovArrivals.poisson(300 + 20 * n), new Service.Deterministic(0.002), 30)
+                  .solve(Criterion.loss(new Period.Interval(SECOND), 0))
+                  .from(Start.STATIONARY)
+                  .level();
+      int exact =
+          IntStream.range(0, 20)
+              .filter(n -> level.applyAsDouble(n + 1) > 0.2)
+              .findFirst()
+              .orElseThrow();
+      int most = ask(agent, CALL).get("max_count").asInt();
+      assertThat(most).isBetween(exact - 1, exact + 1);
+      assertThat(ask(agent, "\"like\": \"lan\"").get("binding_objective").asText())
+          .isEqualTo("loss");
+      assertThat(ask(agent, "\"like\": \"lan\"").at("/objectives/loss/level_after").asDouble())
+          .isGreaterThan(0.9);
+      List<CompletableFuture<HttpResponse<String>>> rush =
+          IntStream.range(0, 14)
+              .mapToObj(
+                  i ->
+                      CompletableFuture.supplyAsync(
+                          () ->
+                              call(
+                                  agent,
+                                  "POST",
+                                  "/v1/admission",
+                                  "{\"id\": \"c" + i + "\", " + CALL + "}"),
+                          task -> new Thread(task).start()))
+              .toList();
+      assertThat(Web.get(agent.url() + "/metrics").statusCode()).isEqualTo(200);
+      List<Integer> admitted =
+          IntStream.range(0, 14)
+              .filter(i -> rush.get(i).join().body().contains("\"admit\""))
+              .boxed()
+              .toList();
+      assertThat(admitted).hasSize(most);
+      String id = "c" + admitted.get(0);
+      assertThat(ask(agent, "\"id\": \"" + id + "\", " + CALL).get("decision").asText())
+          .as("a retry")
+          .isEqualTo("admit");
+      assertThat(
+              call(
+                      agent,
+                      "POST",
+                      "/v1/admission",
+                      "{\"id\": \"" + id + "\", \"count\": 2, " + CALL + "}")
+                  .statusCode())
+          .isEqualTo(409);
+      assertThat(call(agent, "DELETE", "/v1/admission/" + id, "").statusCode()).isEqualTo(200);
+      assertThat(ask(agent, CALL).get("max_count").asInt()).isEqualTo(1);
+      assertThat(Web.get(agent.url() + "/v1/forecasts").statusCode()).isEqualTo(401);
+      assertThat(ask(agent, "\"count\": 1e9, " + CALL).get("error").asText())
+          .contains("count", "from 1 to 100000");
+      assertThat(call(agent, "POST", "/v1/admission", "[".repeat(100)).statusCode()).isEqualTo(400);
+      assertThat(call(agent, "POST", "/v1/admission", " ".repeat(262_145)).statusCode())
+          .isEqualTo(413);
+    }
+  }
+
+  /** Time runs ten times as fast, and so the rules' hold times are cut to a tenth. */
+  @Test
+  void theAlertComesBeforeTheViolationsAndClears() throws Exception {
+    List<String> notices = new java.util.concurrent.CopyOnWriteArrayList<>();
+    HttpServer webhook =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    webhook.createContext(
+        "/",
+        exchange -> {
+          JsonNode notice = new ObjectMapper().readTree(exchange.getRequestBody());
+          notices.add(
+              notice.at("/commonLabels/alertname").asText() + " " + notice.get("status").asText());
+          exchange.sendResponseHeaders(200, -1);
+          exchange.close();
+        });
+    webhook.start();
+    String address = "127.0.0.1:" + Web.freePort();
+    Process manager = alertmanager(address, webhook.getAddress().getPort());
+    String rules =
+        Pattern.compile("for: (\\d+)s")
+            .matcher(Files.readString(Outside.ROOT.resolve("dashboards/rules.yaml")))
+            .replaceAll(hold -> "for: " + hold.group(1) + "00ms");
+    String more =
+        "rule_files: ['%s']\nalerting: {alertmanagers: [{static_configs: [{targets: ['%s']}]}]}\n"
+            .formatted(Files.writeString(folder.resolve("rules.yaml"), rules), address);
+    try (Agent agent = agent("alerts", "<b>loss</b>", Map.of());
+        Prometheus prometheus = new Prometheus(folder, agent.url(), more);
+        Publisher publisher = new Publisher(new Topics(broker.address()).client(), "alerts")) {
+      warmUp(agent, publisher, 440);
+      await()
+          .atMost(PATIENCE)
+          .ignoreExceptions()
+          .until(() -> !prometheus.query("queuecast_violation_level").isEmpty());
+      double worstBeforeAlert = 0;
+      double rate = 440;
+      for (;
+          replayedShare(agent) <= 0.2 || !notices.contains("QueuecastViolationPredicted firing");
+          rate += 0.12) {
+        assertThat(rate).isLessThan(520);
+        worstBeforeAlert =
+            notices.contains("QueuecastViolationPredicted firing")
+                ? worstBeforeAlert
+                : Math.max(worstBeforeAlert, replayedShare(agent));
+        sendSecond(publisher, rate);
+        Thread.sleep(100);
+      }
+      assertThat(worstBeforeAlert).isLessThanOrEqualTo(0.2);
+      checkDashboards(prometheus);
+      String page = Browser.render(agent.url(), folder.resolve("profile"));
+      assertThat(page)
+          .contains("<td>&lt;b&gt;loss&lt;/b&gt;</td>", "<canvas", ">wan</text>")
+          .doesNotContain("<b>loss");
+      IntStream.range(0, 70).forEach(i -> sendSecond(publisher, 300));
+      await()
+          .atMost(PATIENCE)
+          .until(() -> notices.contains("QueuecastViolationPredicted resolved"));
+    } finally {
+      manager.destroyForcibly().waitFor();
+      webhook.stop(0);
+    }
+  }
+
+  private Process alertmanager(String address, int webhookPort) throws IOException {
+    Path config =
+        Files.writeString(
+            folder.resolve("alertmanager.yml"),
+            "route: {receiver: hook, group_by: [alertname], group_wait: 0s, group_interval: 1s}\n"
+                + "receivers: [{name: hook, webhook_configs: [{url: 'http://127.0.0.1:"
+                + webhookPort
+                + "/'}]}]\n");
+    return new ProcessBuilder(
+            Outside.program("prometheus-alertmanager"),
+            "--config.file=" + config,
+            "--storage.path=" + folder.resolve("am"),
+            "--web.listen-address=" + address,
+            "--cluster.listen-address=")
+        .redirectErrorStream(true)
+        .redirectOutput(folder.resolve("am.log").toFile())
+        .start();
+  }
+
+  /** The share of the last 60 replayed periods that violated. */
+  private static double replayedShare(Agent agent) {
+    List<Forecast> past = agent.board().history("<b>loss</b>");
+    return (past.get(past.size() - 1).history().violations()
+            - past.get(past.size() - 61).history().violations())
+        / 60.0;
+  }
+
+  private static void checkDashboards(Prometheus prometheus) throws IOException {
+    try (Stream<Path> files = Files.list(Outside.ROOT.resolve("dashboards/grafana/dashboards"))) {
+      for (Path file : files.toList()) {
+        JsonNode dashboard = new ObjectMapper().readTree(file.toFile());
+        List<String> queries = new ArrayList<>(dashboard.findValuesAsText("expr"));
+        dashboard
+            .findValuesAsText("definition")
+            .forEach(
+                variable -> queries.add(variable.replaceAll("label_values\\((.*), \\w+\\)", "$1")));
+        assertThat(queries).hasSizeGreaterThan(4);
+        for (String query : queries) {
+          String filled = query.replace("$__rate_interval", "1m").replaceAll("\\$\\w+", ".*");
+          await()
+              .atMost(Duration.ofSeconds(15))
+              .untilAsserted(() -> assertThat(prometheus.query(filled)).as(query).isNotEmpty());
+        }
+      }
+    }
+  }
+}

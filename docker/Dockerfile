@@ -1,0 +1,13 @@
+# From the repository's root: docker build -f docker/Dockerfile -t queuecast .
+FROM maven:3.9-eclipse-temurin-17 AS build
+WORKDIR /src
+COPY . .
+RUN mvn --batch-mode --quiet -Dlauncher --projects agent --also-make package \
+ && docker/layout agent/target/launcher /opt/queuecast
+
+FROM eclipse-temurin:17-jre
+COPY --from=build /opt/queuecast /opt/queuecast
+USER 10001:10001
+EXPOSE 9464
+ENTRYPOINT ["java", "-XX:MaxRAMPercentage=70", "-jar", "/opt/queuecast/queuecast.jar"]
+CMD ["run", "/etc/queuecast/queuecast.yaml"]

@@ -1,0 +1,121 @@
+package io.queuecast.forecast;
+
+import io.queuecast.network.Analysis;
+import io.queuecast.network.Method;
+import io.queuecast.network.Network;
+import io.queuecast.network.Objective;
+import io.queuecast.network.PacketStream;
+import io.queuecast.network.UnsolvableException;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+
+/**
+ * Whether more traffic fits.
+ *
+ * @param maxCount the most copies that fit
+ * @param binding the objective that one copy more than that would break, if one is found
+ * @param effects each affected objective's level without and with the copies asked for
+ */
+public record Admission(
+    boolean admitted, int maxCount, Optional<String> binding, List<Effect> effects) {
+  /** No more copies than this are ever considered. */
+  public static final int MOST_COPIES = 100_000;
+
+  /** What the traffic would do to one objective. */
+  public record Effect(Objective objective, double before, double after) {}
+
+  /**
+   * Finds the largest count that keeps every level within its tolerance, by doubling and bisection.
+   *
+   * @param levels the objectives' levels with so many copies added
+   */
+  static Admission search(int count, List<Objective> objectives, IntFunction<double[]> levels) {
+    Map<Integer, double[]> known = new HashMap<>();
+    IntFunction<Optional<String>> broken =
+        copies -> worstBreach(objectives, known.computeIfAbsent(copies, levels::apply));
+    boolean admitted = broken.apply(0).isEmpty() && broken.apply(count).isEmpty();
+    int fits = admitted ? count : 0;
+    int fails = admitted ? MOST_COPIES + 1 : broken.apply(0).isPresent() ? 0 : count;
+    while (fails - fits > 1) {
+      int next = Math.min(2 * fits + 1, (fits + fails) / 2);
+      if (broken.apply(next).isEmpty()) {
+        fits = next;
+      } else {
+        fails = next;
+      }
+    }
+    double[] before = known.computeIfAbsent(0, levels::apply);
+    double[] after = known.computeIfAbsent(count, levels::apply);
+    return new Admission(
+        admitted,
+        fits,
+        fails > MOST_COPIES ? Optional.empty() : broken.apply(fails),
+        IntStream.range(0, before.length)
+            .mapToObj(i -> new Effect(objectives.get(i), before[i], after[i]))
+            .toList());
+  }
+
+  /** The objective that is furthest over its tolerance, if any is. */
+  static Optional<String> worstBreach(List<Objective> objectives, double[] levels) {
+    IntToDoubleFunction tolerance = i -> objectives.get(i).tolerance().orElseThrow();
+    return IntStream.range(0, levels.length)
+        .filter(i -> levels[i] > tolerance.applyAsDouble(i))
+        .boxed()
+        .max(Comparator.comparingDouble(i -> levels[i] / tolerance.applyAsDouble(i)))
+        .map(i -> objectives.get(i).name());
+  }
+
+  /** The objectives with a tolerance that traffic on these links can affect. */
+  public static List<Objective> affected(Network network, Collection<String> links) {
+    return network.objectives().stream()
+        .filter(
+            objective ->
+                objective.tolerance().isPresent()
+                    && !Collections.disjoint(links, network.linksOf(objective)))
+        .toList();
+  }
+
+  /**
+   * For a network of declared streams: whether so many more copies of one of them fit.
+   *
+   * @throws UnsolvableException if the network cannot be solved as it is
+   */
+  public static Admission ofDeclared(Network network, String like, int count) {
+    PacketStream stream = network.streams().get(network.streamIndex(like));
+    List<Objective> objectives = affected(network, stream.route().links());
+    return search(
+        count,
+        objectives,
+        copies -> {
+          Network grown =
+              new Network(
+                  network.links(),
+                  network.streams().stream()
+                      .map(s -> s.equals(stream) ? s.withCount(s.count() + copies) : s)
+                      .toList(),
+                  objectives);
+          try {
+            Analysis analysis = Method.auto().analyze(grown);
+            return objectives.stream()
+                .mapToDouble(
+                    objective -> analysis.objective(objective, Map.of()).violation().level())
+                .toArray();
+          } catch (UnsolvableException e) {
+            if (copies == 0) {
+              throw e;
+            }
+            return objectives.stream()
+                .mapToDouble(objective -> 1)
+                .toArray(); // What cannot be shown to fit does not.
+          }
+        });
+  }
+}

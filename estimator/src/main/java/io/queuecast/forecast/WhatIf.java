@@ -1,0 +1,285 @@
+package io.queuecast.forecast;
+
+import io.queuecast.fit.SlotModel;
+import io.queuecast.horizon.Criterion;
+import io.queuecast.horizon.ModelledLink;
+import io.queuecast.horizon.Start;
+import io.queuecast.network.Journey;
+import io.queuecast.network.Link;
+import io.queuecast.network.Network;
+import io.queuecast.network.Objective;
+import io.queuecast.network.PacketStream;
+import io.queuecast.network.PathLoss;
+import io.queuecast.queue.Buffer;
+import io.queuecast.queue.Service;
+import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.MarkovArrivals;
+import io.queuecast.traffic.OnOff;
+import io.queuecast.traffic.Reduction;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Asks of one report's fitted models what more traffic would do in the long run. It only reads the
+ * report, so it may run on any thread.
+ *
+ * <p>New traffic is independent of what is there, and reaches every link of its route as it was
+ * sent, unsmoothed and unthinned, which errs towards refusing.
+ */
+public final class WhatIf {
+  /** The phases kept of the new traffic, and of the new and the present together. */
+  private static final int PHASES = 12;
+
+  private static final double MOST_GROWTH = 64;
+  private static final int GROWTH_ROUNDS = 7;
+
+  private final Network group;
+  private final Report report;
+
+  public WhatIf(Network group, Report report) {
+    this.group = group;
+    this.report = report;
+  }
+
+  /** Why nothing can be said about traffic on these links, if that is so. */
+  public Optional<String> obstacle(Collection<String> links) {
+    List<Objective> affected = Admission.affected(group, links);
+    if (affected.isEmpty()) {
+      return Optional.of("no objective with a tolerance covers these links");
+    }
+    return report.forecasts().stream()
+        .filter(
+            forecast ->
+                affected.contains(forecast.objective()) && forecast.state() != ForecastState.READY)
+        .map(
+            forecast ->
+                "the forecast of "
+                    + forecast.objective().name()
+                    + " is "
+                    + forecast.state().label())
+        .findFirst();
+  }
+
+  /** One copy of a stream: its declared model, or else the one fitted where it enters, if any. */
+  public Optional<PacketStream> like(PacketStream stream) {
+    if (stream.model().isPresent()) {
+      return Optional.of(stream.withCount(1));
+    }
+    Link entry = group.link(stream.route().entry());
+    return report.links().stream()
+        .filter(link -> link.link().equals(entry.name()))
+        .findFirst()
+        .flatMap(
+            link -> {
+              int place = List.copyOf(link.streams().keySet()).indexOf(stream.name());
+              LinkReport.Share share = Objects.requireNonNull(link.streams().get(stream.name()));
+              double bytes =
+                  entry.service() instanceof Service.Rate
+                      ? share.utilization()
+                          / entry.service().meanSeconds(1)
+                          / share.packetsPerSecond()
+                      : stream.packetBytes();
+              return link.fit()
+                  .filter(fit -> share.predicted().isPresent() && share.packetsPerSecond() > 0)
+                  .map(
+                      fit ->
+                          PacketStream.declared(
+                              stream.name(),
+                              stream.route(),
+                              bytes,
+                              fit.model().asMmpp(phase -> phase.packets() * phase.share(place))));
+            });
+  }
+
+  /**
+   * Whether a stream's copies fit, and how many would. There must be no {@link #obstacle}.
+   *
+   * @param held traffic that has been admitted and is not in the window yet
+   */
+  public Admission admit(PacketStream wanted, List<PacketStream> held) {
+    List<Objective> objectives = Admission.affected(group, wanted.route().links());
+    Map<String, SlotModel> present = with(fitted(), held);
+    return Admission.search(
+        wanted.count(),
+        objectives,
+        copies ->
+            levels(
+                objectives,
+                copies == 0 ? present : with(present, List.of(wanted.withCount(copies)))));
+  }
+
+  /** Only whether they fit, which takes one solution where {@link #admit} takes about ten. */
+  public boolean fits(PacketStream wanted, List<PacketStream> held) {
+    List<Objective> objectives = Admission.affected(group, wanted.route().links());
+    return Admission.worstBreach(
+            objectives,
+            levels(
+                objectives,
+                with(fitted(), Stream.concat(held.stream(), Stream.of(wanted)).toList())))
+        .isEmpty();
+  }
+
+  /**
+   * The share by which a link's traffic could grow, bursts and all, before an objective passes its
+   * tolerance; below 0 if one has. Empty where there is an {@link #obstacle}.
+   */
+  public OptionalDouble headroom(String link) {
+    Map<String, SlotModel> models = fitted();
+    SlotModel model = models.get(link);
+    if (model == null || obstacle(List.of(link)).isPresent()) {
+      return OptionalDouble.empty();
+    }
+    List<Objective> objectives = Admission.affected(group, List.of(link));
+    double load =
+        model.mean(SlotModel.Phase::work)
+            * group.link(link).service().meanSeconds(1)
+            / model.slotSeconds();
+    double high = Math.min(MOST_GROWTH, 2 / load);
+    double low = Math.min(1, high) / 16;
+    for (int round = 0; round < GROWTH_ROUNDS; round++) {
+      double middle = round == 0 && high > 1 ? 1 : Math.sqrt(low * high);
+      models.put(link, model.scaled(middle));
+      if (Admission.worstBreach(objectives, levels(objectives, models)).isEmpty()) {
+        low = middle;
+      } else {
+        high = middle;
+      }
+    }
+    return OptionalDouble.of(low - 1);
+  }
+
+  private Map<String, SlotModel> fitted() {
+    Map<String, SlotModel> models = new HashMap<>();
+    report
+        .links()
+        .forEach(link -> link.fit().ifPresent(fit -> models.put(link.link(), fit.model())));
+    return models;
+  }
+
+  /** The models with more streams on them, which no stream's objective counts. */
+  private Map<String, SlotModel> with(Map<String, SlotModel> models, List<PacketStream> more) {
+    Map<PacketStream, Integer> alike = new LinkedHashMap<>();
+    more.forEach(
+        stream ->
+            alike.merge(
+                PacketStream.declared(
+                    "", stream.route(), stream.packetBytes(), stream.requireModel()),
+                stream.count(),
+                Integer::sum));
+    Map<String, SlotModel> grown = new HashMap<>(models);
+    alike.forEach(
+        (stream, count) -> {
+          MarkedTraffic one =
+              (stream.requireModel() instanceof OnOff voice
+                      ? voice.asMmpp()
+                      : (MarkovArrivals) stream.requireModel())
+                  .marked(-1);
+          MarkedTraffic all =
+              Reduction.reduce(
+                  Reduction.copies(one.slotted() ? one.unslotted(4) : one, count, PHASES), PHASES);
+          Journey journey = new Journey(stream.route(), link -> 0);
+          for (String name : stream.route().links()) {
+            Link link = group.link(name);
+            MarkedTraffic arriving = all.withRates(Map.of(-1, all.rate() * journey.visits(name)));
+            double work = link.service() instanceof Service.Rate ? stream.packetBytes() : 1;
+            SlotModel present = grown.get(name);
+            SlotModel added =
+                SlotModel.of(
+                    arriving,
+                    present == null
+                        ? Math.min(0.25, link.capacity(work) * link.service().meanSeconds(work) / 2)
+                        : present.slotSeconds(),
+                    any -> work);
+            grown.put(name, present == null ? added : present.plus(added).reduced(PHASES));
+          }
+        });
+    return grown;
+  }
+
+  private double[] levels(List<Objective> objectives, Map<String, SlotModel> models) {
+    Map<Integer, ModelledLink> links = new HashMap<>();
+    Set<String> overloaded = new HashSet<>();
+    models.forEach(
+        (name, model) -> {
+          Link link = group.link(name);
+          double load =
+              model.mean(SlotModel.Phase::work)
+                  * link.service().meanSeconds(1)
+                  / model.slotSeconds();
+          if (load >= (link.buffer() instanceof Buffer.Unlimited ? 1 : 4)) {
+            overloaded.add(name);
+          }
+          links.put(
+              group.linkIndex(name),
+              new ModelledLink(
+                  model,
+                  link.service().meanSeconds(1),
+                  link.service().variability(),
+                  link.buffer()));
+        });
+    return objectives.stream()
+        .mapToDouble(
+            objective ->
+                Collections.disjoint(overloaded, group.linksOf(objective))
+                    ? level(objective, links)
+                    : 1)
+        .toArray();
+  }
+
+  private double level(Objective objective, Map<Integer, ModelledLink> links) {
+    Criterion criterion = objective.criterion().withHorizon(Double.POSITIVE_INFINITY);
+    List<ObjectiveParts.Part> parts;
+    if (objective.scope() == Objective.Scope.LINK) {
+      parts =
+          List.of(
+              new ObjectiveParts.Part(
+                  group.linkIndex(objective.subject()), -1, List.of(criterion)));
+    } else {
+      PacketStream stream = group.streams().get(group.streamIndex(objective.subject()));
+      List<ObjectiveParts.Hop> hops = new ArrayList<>();
+      for (String name : stream.route().links()) {
+        int index = group.linkIndex(name);
+        int place =
+            List.copyOf(report.links().get(index).streams().keySet()).indexOf(stream.name());
+        ModelledLink link = links.get(index);
+        if (link != null) {
+          double reach =
+              4 * Math.min(1, criterion.delaySeconds()) / group.link(name).service().meanSeconds(1);
+          hops.add(
+              new ObjectiveParts.Hop(
+                  index, place, link.longRun(own -> own == place, Math.max(1, reach))));
+        }
+      }
+      double rate =
+          Objects.requireNonNull(
+                  report
+                      .links()
+                      .get(group.linkIndex(stream.route().entry()))
+                      .streams()
+                      .get(stream.name()))
+              .packetsPerSecond();
+      parts = ObjectiveParts.ofStream(group, stream, rate, criterion, hops);
+    }
+    return PathLoss.join(
+            parts.stream()
+                .filter(part -> links.containsKey(part.link()))
+                .map(
+                    part ->
+                        part.solve(Objects.requireNonNull(links.get(part.link()))).stream()
+                            .map(outlook -> outlook.from(Start.STATIONARY))
+                            .toList())
+                .toList())
+        .level();
+  }
+}

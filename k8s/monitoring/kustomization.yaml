@@ -1,0 +1,4 @@
+# For clusters with the Prometheus Operator.
+apiVersion: kustomize.config.k8s.io/v1alpha1
+kind: Component
+resources: [service-monitor.yaml, rules.yaml, ../../dashboards]

@@ -1,0 +1,6 @@
+apiVersion: monitoring.coreos.com/v1
+kind: ServiceMonitor
+metadata: {name: queuecast}
+spec:
+  selector: {matchLabels: {app.kubernetes.io/name: queuecast}}
+  endpoints: [{port: http, path: /metrics, interval: 5s}]
