@@ -104,6 +104,8 @@ class AgentIT {
                       "lan=" + trace,
                       "--bootstrap-servers",
                       broker.address(),
+                      "--encoding",
+                      "json",
                       "--topic",
                       "bellcore")
                   .status())

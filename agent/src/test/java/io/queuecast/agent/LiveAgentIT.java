@@ -120,7 +120,8 @@ class LiveAgentIT {
   @Test
   void admission() throws Exception {
     try (Agent agent = agent("admission", "loss", Map.of("QUEUECAST_TOKEN", "sesame"));
-        Publisher publisher = new Publisher(new Topics(broker.address()).client(), "admission")) {
+        Publisher publisher =
+            new Publisher(new Topics(broker.address()).client(), "admission", true)) {
       await()
           .atMost(PATIENCE)
           .until(
@@ -219,7 +220,8 @@ class LiveAgentIT {
             .formatted(Files.writeString(folder.resolve("rules.yaml"), rules), address);
     try (Agent agent = agent("alerts", "<b>loss</b>", Map.of());
         Prometheus prometheus = new Prometheus(folder, agent.url(), more);
-        Publisher publisher = new Publisher(new Topics(broker.address()).client(), "alerts")) {
+        Publisher publisher =
+            new Publisher(new Topics(broker.address()).client(), "alerts", true)) {
       warmUp(agent, publisher, 440);
       await()
           .atMost(PATIENCE)

@@ -12,7 +12,7 @@ import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.serialization.StringDeserializer;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 
 /** A test's view of a broker's topics. */
@@ -35,8 +35,16 @@ record Topics(String broker) {
   List<JsonNode> read(String topic) throws IOException {
     List<JsonNode> messages = new ArrayList<>();
     ObjectMapper json = new ObjectMapper();
-    try (KafkaConsumer<String, String> consumer =
-        new KafkaConsumer<>(client(), new StringDeserializer(), new StringDeserializer())) {
+    for (byte[] value : values(topic)) {
+      messages.add(json.readTree(value));
+    }
+    return messages;
+  }
+
+  List<byte[]> values(String topic) {
+    List<byte[]> messages = new ArrayList<>();
+    try (KafkaConsumer<byte[], byte[]> consumer =
+        new KafkaConsumer<>(client(), new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
       List<TopicPartition> partitions =
           consumer.partitionsFor(topic).stream()
               .map(p -> new TopicPartition(topic, p.partition()))
@@ -46,7 +54,7 @@ record Topics(String broker) {
       Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
       while (partitions.stream().anyMatch(p -> consumer.position(p) < ends.get(p))) {
         for (var record : consumer.poll(Duration.ofMillis(100))) {
-          messages.add(json.readTree(record.value()));
+          messages.add(record.value());
         }
       }
     }

@@ -11,11 +11,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Scores the forecaster on the real traces for docs/accuracy.md. It is too slow for every build.
@@ -44,6 +46,38 @@ class TracesAccuracy {
     assertThat(score.get("skill").asDouble()).isGreaterThanOrEqualTo(target);
     assertThat(score.get("ratio").asDouble()).isBetween(0.7, 1.4);
     assertThat(score.get("model_ratio").asDouble()).isBetween(0.5, 2.0);
+  }
+
+  /** The full trace violates in 285 of 3082 seconds on this link. */
+  @ParameterizedTest
+  @ValueSource(ints = {4, 10, 16})
+  void sampled(int oneIn) throws IOException {
+    SplittableRandom random = new SplittableRandom(1);
+    Path trace = folder.resolve("sampled.csv");
+    try (BufferedReader all =
+        Texts.reader(
+            new GZIPInputStream(
+                Files.newInputStream(Outside.shared("traces/bellcore-lan.csv.gz"))))) {
+      Files.write(
+          trace,
+          all.lines().filter(line -> line.equals("time") || random.nextInt(oneIn) == 0).toList());
+    }
+    Path config =
+        Files.writeString(
+            folder.resolve("c.yaml"),
+            """
+            links: {wan: {rate: 3.6Mbit/s, buffer: 128 packets}}
+            streams: {lan: {path: [wan]}}
+            objectives: {o: {link: wan, loss: 1%, interval: 1s}}
+            """);
+    JsonNode score =
+        Cli.run("backtest", config, "lan=" + trace, "--sampling-rate", oneIn, "--json")
+            .json()
+            .at("/objectives/o");
+    double ratio = score.path("mean_unscored_forecast").asDouble() / (285.0 / 3082);
+    System.out.printf(
+        "| 1 in %d | %d | %.2f |%n", oneIn, score.path("unscored_periods").asInt(), ratio);
+    assertThat(ratio).isBetween(0.5, 2.0);
   }
 
   @Test

@@ -45,10 +45,12 @@ public final class Fitted {
         chain.shape == Shape.BATCH
             ? chain.variances[i]
             : (sums.scatter(i) + PRIOR_SLOTS * squares) / (sums.slots[i] + PRIOR_SLOTS);
+    // Thinning is undone by taking out its noise, which cannot show less than Poisson's variance.
+    double noise = perSlot.applyAsDouble(SlotCounts.NOISE);
     return new SlotModel.Phase(
         chain.means[i],
-        variance,
-        squares,
+        Math.max(variance - noise, Math.min(variance, squares - noise)),
+        squares - noise,
         perSlot.applyAsDouble(SlotCounts.PACKETS),
         sums.slots[i],
         streams);

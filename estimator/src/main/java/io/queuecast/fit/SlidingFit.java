@@ -47,7 +47,7 @@ public final class SlidingFit {
   /** The statistics of the window's steps before the kept ones, oldest first. */
   private final List<PhaseSums> settled = new ArrayList<>();
 
-  private @Nullable Attempt present;
+  private @Nullable HiddenChain present;
   private List<PhaseSums> keptSums = new ArrayList<>();
   private long steps;
   private long sinceShift = Long.MAX_VALUE / 2;
@@ -101,14 +101,14 @@ public final class SlidingFit {
         || (heard && settled.isEmpty() && (grown || sinceShift == ShiftDetector.STEPS))) {
       fit = outgrown ? cold(shape.mostPhases) : bestOnLadder();
     } else {
-      fit = round(present.chain, true);
+      fit = round(present, true);
       if (heard
           && (steps % Math.max(1, windowSteps / CHALLENGES_A_WINDOW) == 0
               || sinceShift == ShiftDetector.STEPS)) {
         fit = challenge(fit, outgrown);
       }
     }
-    present = fit;
+    present = fit.chain;
     keptSums = new ArrayList<>(fit.expected.sums);
     Fitted fitted = new Fitted(fit.chain, slotSeconds, fit.sums, fit.expected.filtered);
     fit.chain.reviveUnusedPhase(fit.sums, kept);

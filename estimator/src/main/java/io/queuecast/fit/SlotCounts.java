@@ -8,7 +8,11 @@ public final class SlotCounts {
   static final int WORK = 0;
   static final int SQUARES = 1;
   static final int PACKETS = 2;
-  static final int FIRST_STREAM = 3;
+
+  /** The part of the squares, and so of the work's variance, that sampling alone has added. */
+  static final int NOISE = 3;
+
+  static final int FIRST_STREAM = 4;
 
   final double[][] columns;
 
@@ -17,10 +21,19 @@ public final class SlotCounts {
   }
 
   public void add(int slot, int stream, double work) {
-    columns[WORK][slot] += work;
-    columns[SQUARES][slot] += work * work;
-    columns[PACKETS][slot]++;
-    columns[FIRST_STREAM + stream][slot]++;
+    addSample(slot, stream, work, 1);
+  }
+
+  /**
+   * Adds a packet that was sampled one in so many. The phases are then fitted to the thinned
+   * process, in which a sample is one large packet, and {@link Fitted} scales that back.
+   */
+  public void addSample(int slot, int stream, double work, double oneIn) {
+    columns[WORK][slot] += oneIn * work;
+    columns[SQUARES][slot] += oneIn * oneIn * work * work;
+    columns[PACKETS][slot] += oneIn;
+    columns[NOISE][slot] += oneIn * (oneIn - 1) * work * work;
+    columns[FIRST_STREAM + stream][slot] += oneIn;
   }
 
   public int slots() {

@@ -5,19 +5,41 @@ package io.queuecast.forecast;
  *
  * @param bytes of all the packets together; 0 if unknown, when the stream's packet size serves
  * @param samplingRate how many real packets each recorded one stands for
+ * @param tickNanos how far off the time may be, where the source is known to be coarse; else 0
  */
 public record Arrival(
-    long timeNanos, long packets, long bytes, long durationNanos, long samplingRate) {
+    long timeNanos,
+    long packets,
+    long bytes,
+    long durationNanos,
+    long samplingRate,
+    long tickNanos) {
   /** Times must be within this of zero (the year 2116), so that any difference fits a long. */
   public static final long LATEST_NANOS = Long.MAX_VALUE / 2;
+
+  /**
+   * Sampled traffic is forecast only where a full buffer holds this many samples. Their count is
+   * then uncertain by about a third.
+   */
+  public static final int SAMPLES_A_BUFFER = 8;
 
   /** One packet. */
   public static Arrival of(long timeNanos, long bytes) {
     return new Arrival(timeNanos, 1, bytes, 0, 1);
   }
 
+  /** A record with an exact time. */
+  public Arrival(long timeNanos, long packets, long bytes, long durationNanos, long samplingRate) {
+    this(timeNanos, packets, bytes, durationNanos, samplingRate, 0);
+  }
+
+  /** The time within which the record does not say when its packets came. */
+  public long blurNanos() {
+    return Math.max(tickNanos, durationNanos);
+  }
+
   public Arrival {
-    if (packets < 1 || bytes < 0 || durationNanos < 0 || samplingRate < 1) {
+    if (packets < 1 || bytes < 0 || durationNanos < 0 || tickNanos < 0 || samplingRate < 1) {
       throw new IllegalArgumentException(
           "packets and the sampling rate must be 1 or more, and bytes and duration 0 or more");
     }

@@ -32,7 +32,11 @@ import org.jspecify.annotations.Nullable;
  * order that makes none of them late, give the same reports. Not safe for use by several threads.
  */
 public final class Forecaster {
+  /** A record of more packets than this is a total, whatever its duration. */
+  private static final int MOST_REPLAYED = 1_000_000;
+
   private final Network group;
+  private final Resolutions resolutions;
   private final List<LinkPlan> plans;
   private final Timing timing;
   private final Consumer<Report> reports;
@@ -52,7 +56,7 @@ public final class Forecaster {
   private long endedNanos = Long.MIN_VALUE;
   private long startedNanos;
   private long lastHeardNanos;
-  private long lastUnresolvedNanos;
+  private long lastLeftOutNanos;
   private long held;
 
   /**
@@ -69,6 +73,7 @@ public final class Forecaster {
     this.timing = timing;
     this.reports = reports;
     plans = LinkPlan.of(group);
+    resolutions = new Resolutions(group, plans, timing);
     objectives =
         group.objectives().stream()
             .map(objective -> new ObjectiveMonitor(objective, group, timing, outcomes))
@@ -99,7 +104,7 @@ public final class Forecaster {
               prediction,
               Forecast.History.NONE));
     }
-    return new Report(0, List.copyOf(forecasts), List.of(), Map.of());
+    return new Report(0, List.copyOf(forecasts), List.of(), Map.of(), Map.of());
   }
 
   /**
@@ -116,11 +121,18 @@ public final class Forecaster {
             ? (double) arrival.bytes() / packets
             : group.streams().get(stream).packetBytes();
     boolean spread = packets > 1 && arrival.durationNanos() > 0;
-    if (arrival.samplingRate() > 1
-        || (spread && arrival.durationNanos() > resolvableNanos(stream, packetBytes))) {
-      // Such records often come long after they began, but they taint the window all the same.
-      stepAt(Math.max(endedNanos, time)).unresolved = true;
-      return true;
+    long blur =
+        packets > MOST_REPLAYED
+            ? Math.max(arrival.blurNanos(), timing.windowNanos())
+            : arrival.blurNanos();
+    if (blur > 0) {
+      StepArrivals step = stepAt(Math.max(endedNanos, time));
+      step.blurs.merge(stream, blur, Math::max);
+      if (packets > MOST_REPLAYED || blur > resolutions.neededNanos(stream, packetBytes)) {
+        // Such records often come long after they began, but they taint the window all the same.
+        step.leftOut = true;
+        return true;
+      }
     }
     if (time < endedNanos) {
       return false;
@@ -128,17 +140,10 @@ public final class Forecaster {
     long parts = spread ? packets : 1;
     for (long i = 0; i < parts; i++) {
       long at = time + (long) ((double) arrival.durationNanos() * i / parts);
-      stepAt(at).add(at, stream, packets / parts, packetBytes);
+      stepAt(at).add(at, stream, packets / parts, packetBytes, arrival.samplingRate());
     }
     held += parts;
     return true;
-  }
-
-  private double resolvableNanos(int stream, double packetBytes) {
-    return plans.stream()
-        .filter(plan -> plan.streams().contains(stream))
-        .mapToDouble(plan -> 1e9 * plan.scaleSeconds(packetBytes))
-        .reduce((double) timing.stepNanos(), Math::min);
   }
 
   /** How many arrivals are waiting for their step to end. */
@@ -175,7 +180,8 @@ public final class Forecaster {
   private Replay start() {
     endedNanos = pending.firstKey();
     startedNanos = endedNanos;
-    lastUnresolvedNanos = endedNanos - timing.windowNanos();
+    lastLeftOutNanos = endedNanos - timing.windowNanos();
+    resolutions.clear();
     objectives.forEach(objective -> objective.restart(endedNanos));
     double packetBytes =
         pending.firstEntry().getValue().meanPacketBytes(group.streams().get(0).packetBytes());
@@ -189,15 +195,20 @@ public final class Forecaster {
     if (arrivals != null) {
       lastHeardNanos = endedNanos;
       held -= arrivals.size();
-      if (arrivals.unresolved) {
-        lastUnresolvedNanos = endedNanos;
-        objectives.forEach(objective -> objective.restart(endedNanos));
-      }
-      arrivals.drainTo(current::enter);
+      lastLeftOutNanos = arrivals.leftOut ? endedNanos : lastLeftOutNanos;
+      arrivals.forEach(resolutions::add);
+    }
+    resolutions.endStep(arrivals == null ? Map.of() : arrivals.blurs);
+    if (lastLeftOutNanos == endedNanos || resolutions.tooCoarse() || resolutions.wasSampled()) {
+      objectives.forEach(objective -> objective.cannotReplay(endedNanos - 1));
+    }
+    if (arrivals != null) {
+      arrivals.forEach(current::enter);
     }
     current.endStep(endedNanos);
+    boolean incomplete = endedNanos - lastLeftOutNanos < timing.windowNanos();
     ForecastState state =
-        endedNanos - lastUnresolvedNanos < timing.windowNanos()
+        incomplete || resolutions.tooCoarse()
             ? ForecastState.UNRESOLVED
             : endedNanos - startedNanos < timing.windowNanos()
                 ? ForecastState.WARMING_UP
@@ -208,9 +219,17 @@ public final class Forecaster {
             .toList();
     List<LinkReport> links =
         current.links.stream()
-            .map(link -> link.report(endedNanos, state == ForecastState.READY))
+            .map(
+                link ->
+                    link.report(endedNanos, state == ForecastState.READY, resolutions.tooCoarse()))
             .toList();
-    reports.accept(new Report(endedNanos, forecasts, links, endToEnd(links)));
+    reports.accept(
+        new Report(
+            endedNanos,
+            forecasts,
+            incomplete ? List.of() : links,
+            endToEnd(links),
+            resolutions.seconds()));
     if (endedNanos - lastHeardNanos >= timing.windowNanos()) {
       replay = null; // An empty window has nothing to forget, so any gap costs the same.
     }

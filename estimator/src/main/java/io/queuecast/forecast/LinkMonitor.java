@@ -96,11 +96,17 @@ final class LinkMonitor {
   }
 
   /** Takes a packet that the replay offered, at an offset into the present step. */
-  void offered(long timeNanos, long offsetNanos, int stream, double bytes, double delayNanos) {
+  void offered(
+      long timeNanos,
+      long offsetNanos,
+      int stream,
+      double bytes,
+      double delayNanos,
+      long samplingRate) {
     double work = plan.work(bytes);
-    window.add(places[stream], work, delayNanos);
+    window.add(places[stream], work, delayNanos, samplingRate);
     if (isFitted[stream]) {
-      counts.add(slot(offsetNanos), places[stream], work);
+      counts.addSample(slot(offsetNanos), places[stream], work, (double) samplingRate);
       frames.add(timeNanos, places[stream], work, TOGETHER * work * nanosPerWork);
     }
   }
@@ -121,7 +127,8 @@ final class LinkMonitor {
     models.clear();
     spreadFit.add(counts, slotSeconds()).ifPresent(fitted -> fits.put(Shape.SPREAD, fitted));
     counts = new SlotCounts(counts.slots(), plan.streams().size());
-    Optional<SlotCounts> complete = frames.takeFrames().filter(any -> declared.isEmpty());
+    Optional<SlotCounts> complete =
+        frames.takeFrames().filter(any -> declared.isEmpty() && !window.isSampled());
     if (complete.isPresent()) {
       framesSeen += complete.get().slots();
       batchFit
@@ -172,22 +179,25 @@ final class LinkMonitor {
                   0, backlog.applyAsDouble(time) - model.sentIn(frames.secondsToNextFrame(time))));
     }
     IntFunction<double[]> filter = fitted.filter(counts);
+    boolean backlogUnknown = window.isSampled();
     return time -> {
-      double[] phase = filter.apply(slot(Math.floorMod(time, timing.stepNanos())));
-      return Start.of(
+      double[] own = filter.apply(slot(Math.floorMod(time, timing.stepNanos())));
+      double[] phase =
           declared
               .map(
                   other ->
-                      Matrices.values(Matrices.row(phase).kron(Matrices.row(other.stationary()))))
-              .orElse(phase),
-          backlog.applyAsDouble(time));
+                      Matrices.values(Matrices.row(own).kron(Matrices.row(other.stationary()))))
+              .orElse(own);
+      return backlogUnknown ? Start.phase(phase) : Start.of(phase, backlog.applyAsDouble(time));
     };
   }
 
   /** The long run of one stream here, or with −1 of all, by the model that suits the traffic. */
   Optional<ModelledLink.LongRun> longRun(int place) {
+    // Samples alone hardly queue, so their delays say nothing of how far the backlog goes.
+    double longest = window.isSampled() ? timing.stepNanos() / 1e9 : window.longestDelaySeconds();
     double reach =
-        4 * window.longestDelaySeconds() / plan.secondsPerWork()
+        4 * longest / plan.secondsPerWork()
             + 16 * window.work(-1) / Math.max(1, window.packets(-1));
     return model(Shape.BATCH)
         .map(model -> model.longRun(stream -> place < 0 || stream == place, Math.max(1, reach)));
@@ -210,7 +220,7 @@ final class LinkMonitor {
   }
 
   /** The link over the window; what models say is left out unless they can be trusted. */
-  LinkReport report(long timeNanos, boolean trusted) {
+  LinkReport report(long timeNanos, boolean trusted, boolean tooCoarse) {
     double seconds = window.seconds();
     Map<String, LinkReport.Share> shares = new LinkedHashMap<>();
     for (int place = 0; place < plan.streams().size(); place++) {
@@ -228,6 +238,7 @@ final class LinkMonitor {
         window.lossRatio(),
         replay.unsent(timeNanos)
             * (plan.link().service() instanceof Service.Rate ? plan.secondsPerWork() : 1e-9),
+        !window.isSampled() && !tooCoarse,
         Collections.unmodifiableMap(shares),
         trusted
             ? predicted(-1)

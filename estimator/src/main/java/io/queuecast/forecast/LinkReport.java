@@ -10,6 +10,8 @@ import java.util.Optional;
  * @param utilization offered work as a share of what the link can do; above 1 in overload
  * @param lossRatio the share of offered packets that were dropped
  * @param backlogSeconds how long the link needs for what it holds at the window's end
+ * @param replayed false where the input is sampled or coarse, when the loss and the backlog say
+ *     nothing
  * @param streams by name
  * @param fit empty while no model is fitted
  */
@@ -19,6 +21,7 @@ public record LinkReport(
     double utilization,
     double lossRatio,
     double backlogSeconds,
+    boolean replayed,
     Map<String, Share> streams,
     Optional<Fit> fit) {
 

@@ -11,12 +11,14 @@ import java.util.stream.LongStream;
 final class LinkWindow {
   private static final class Step {
     final long[] packets;
+    final long[] records;
     final double[] work;
     long lost;
     double longestDelay;
 
     Step(int streams) {
       packets = new long[streams];
+      records = new long[streams];
       work = new double[streams];
     }
   }
@@ -30,9 +32,10 @@ final class LinkWindow {
     open = new Step(streams);
   }
 
-  void add(int stream, double work, double delayNanos) {
-    open.packets[stream]++;
-    open.work[stream] += work;
+  void add(int stream, double work, double delayNanos, long samplingRate) {
+    open.records[stream]++;
+    open.packets[stream] += samplingRate;
+    open.work[stream] += work * samplingRate;
     if (delayNanos == Double.POSITIVE_INFINITY) {
       open.lost++;
     } else {
@@ -57,6 +60,17 @@ final class LinkWindow {
     return steps.stream()
         .mapToLong(step -> stream < 0 ? LongStream.of(step.packets).sum() : step.packets[stream])
         .sum();
+  }
+
+  /** The packets that were really seen. */
+  long records(int stream) {
+    return steps.stream()
+        .mapToLong(step -> stream < 0 ? LongStream.of(step.records).sum() : step.records[stream])
+        .sum();
+  }
+
+  boolean isSampled() {
+    return records(-1) < packets(-1);
   }
 
   double work(int stream) {

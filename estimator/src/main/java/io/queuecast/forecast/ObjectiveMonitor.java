@@ -49,6 +49,7 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
 
   private final Network group;
   private final Consumer<Outcome> outcomes;
+  private final long windowNanos;
   private final TrackRecord record;
   private final Deque<Optional<Said>> open = new ArrayDeque<>();
 
@@ -57,6 +58,7 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
 
   private double[] weights = new double[TrackRecord.CANDIDATES];
   private boolean reweighed;
+  private long unreplayableNanos = Long.MIN_VALUE / 2;
   private long periods;
   private long violations;
 
@@ -69,12 +71,21 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
     this.outcomes = outcomes;
     subject =
         onLink() ? group.linkIndex(objective.subject()) : group.streamIndex(objective.subject());
+    windowNanos = timing.windowNanos();
     record = new TrackRecord(timing);
     tally = new PeriodTally(objective.criterion(), 1e9, 0, this);
   }
 
   boolean onLink() {
     return objective.scope() == Objective.Scope.LINK;
+  }
+
+  /**
+   * The records up to this time are not the packets themselves, so for a window nothing is scored.
+   */
+  void cannotReplay(long timeNanos) {
+    unreplayableNanos = timeNanos;
+    record.forget();
   }
 
   /** Drops the open periods and the forecasts, after a hole in the data. */
@@ -130,7 +141,7 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
   private boolean hasEnoughPackets(List<LinkMonitor> links) {
     LinkMonitor entry = entry(links);
     return (!onLink() && group.streams().get(subject).model().isPresent())
-        || entry.window.packets(onLink() ? -1 : entry.place(subject)) >= FEWEST_PACKETS;
+        || entry.window.records(onLink() ? -1 : entry.place(subject)) >= FEWEST_PACKETS;
   }
 
   /** The links that can spoil the objective's packets, and what to solve at each. */
@@ -212,13 +223,20 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
   @Override
   public void ended(long startNanos, boolean violated) {
     Optional<Said> said = open.remove();
+    if (unreplayableNanos > startNanos - windowNanos) {
+      outcomes.accept(
+          new Outcome(
+              objective, startNanos, false, said.map(own -> own.prediction), baseline(), false));
+      return;
+    }
     said.ifPresent(
         own -> record.add(own.candidates, own.prediction.probability(), baseline(), violated));
     if (violated) {
       record.seen();
     }
     outcomes.accept(
-        new Outcome(objective, startNanos, violated, said.map(own -> own.prediction), baseline()));
+        new Outcome(
+            objective, startNanos, violated, said.map(own -> own.prediction), baseline(), true));
     recent = recent << 1 | (violated ? 1 : 0);
     periods++;
     violations += violated ? 1 : 0;

@@ -10,10 +10,12 @@ import java.util.Optional;
  *     last step's fit; empty if that had no probability
  * @param baseline the forecast of an operator with no model: the violations in the 60 periods
  *     before, plus a half, over 61
+ * @param replayed false where the input is sampled or coarse, when {@code violated} says nothing
  */
 public record Outcome(
     Objective objective,
     long startNanos,
     boolean violated,
     Optional<Prediction> prediction,
-    double baseline) {}
+    double baseline,
+    boolean replayed) {}

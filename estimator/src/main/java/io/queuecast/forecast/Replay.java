@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /**
  * One unbroken stretch of a group's traffic: sends its packets through the links, and tells the
@@ -23,6 +24,12 @@ final class Replay implements Transit.Observer {
   private final Transit transit;
   private final DeclaredTraffic declared;
   private final long[] entered;
+
+  /**
+   * Each stream's latest. A sample travels as one packet, and counts for this many at each link.
+   */
+  private final long[] samplingRates;
+
   private long stepStart;
 
   /** No objective's interval starts before this. */
@@ -47,6 +54,7 @@ final class Replay implements Transit.Observer {
     transit = new Transit(group, 1e9, random, this);
     declared = new DeclaredTraffic(group, startNanos, random);
     entered = new long[group.streams().size()];
+    samplingRates = LongStream.generate(() -> 1).limit(entered.length).toArray();
     for (int link = 0; link < plans.size(); link++) {
       links.add(new LinkMonitor(plans.get(link), group, timing, transit.link(link), packetBytes));
     }
@@ -65,7 +73,9 @@ final class Replay implements Transit.Observer {
   }
 
   /** Sends in recorded packets of the present step, in order of time. */
-  void enter(long timeNanos, int stream, long packets, double packetBytes) {
+  void enter(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
+    samplingRates[stream] = samplingRate;
+
     sendDeclaredBefore(timeNanos);
     for (long i = 0; i < packets; i++) {
       enter(timeNanos, stream, packetBytes);
@@ -116,7 +126,7 @@ final class Replay implements Transit.Observer {
     for (ObjectiveMonitor objective : onLinks[link]) {
       objective.tally.count(time, delay);
     }
-    links.get(link).offered(time, time - stepStart, stream, bytes, delay);
+    links.get(link).offered(time, time - stepStart, stream, bytes, delay, samplingRates[stream]);
   }
 
   @Override

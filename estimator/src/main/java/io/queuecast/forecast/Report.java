@@ -7,15 +7,18 @@ import java.util.Map;
  * All that a forecaster knows at the end of a step.
  *
  * @param streams what the models say of each stream end to end, by name, latencies included
+ * @param resolutions of each fitted stream, the shortest time in seconds over which its records in
+ *     the window show its traffic; 0 for plain packets
  */
 public record Report(
     long timeNanos,
     List<Forecast> forecasts,
     List<LinkReport> links,
-    Map<String, LinkReport.Predicted> streams) {
+    Map<String, LinkReport.Predicted> streams,
+    Map<String, Double> resolutions) {
   /** This report once its input has stopped: nothing in it is current any more. */
   public Report stale() {
     return new Report(
-        timeNanos, forecasts.stream().map(Forecast::stale).toList(), List.of(), Map.of());
+        timeNanos, forecasts.stream().map(Forecast::stale).toList(), List.of(), Map.of(), Map.of());
   }
 }

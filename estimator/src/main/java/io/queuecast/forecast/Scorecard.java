@@ -21,9 +21,9 @@ public final class Scorecard {
   private double brier;
   private double baselineBrier;
 
-  /** Scores a period. One that had no forecast is passed over. */
+  /** Scores a period. One that had no forecast, or no replay, is passed over. */
   public void add(Outcome outcome) {
-    if (outcome.prediction().isEmpty()) {
+    if (outcome.prediction().isEmpty() || !outcome.replayed()) {
       return;
     }
     double p = outcome.prediction().get().probability();

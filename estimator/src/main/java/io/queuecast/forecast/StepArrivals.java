@@ -1,6 +1,8 @@
 package io.queuecast.forecast;
 
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
@@ -10,25 +12,32 @@ import java.util.stream.IntStream;
 final class StepArrivals {
   /** Receives arrivals in order. */
   interface Sink {
-    void accept(long timeNanos, int stream, long packets, double packetBytes);
+    void accept(long timeNanos, int stream, long packets, double packetBytes, long samplingRate);
   }
 
   private long[] times = new long[64];
   private int[] streams = new int[64];
   private long[] packets = new long[64];
   private double[] sizes = new double[64];
+  private long[] rates = new long[64];
+  private int[] sorted = {};
   private int size;
 
-  /** Whether the step had records too coarse to replay. */
-  boolean unresolved;
+  /** By stream, the longest {@link Arrival#blurNanos} above 0, of records left out too. */
+  final Map<Integer, Long> blurs = new HashMap<>();
 
-  void add(long timeNanos, int stream, long count, double packetBytes) {
+  /** Whether the step had records too coarse to replay. */
+  boolean leftOut;
+
+  void add(long timeNanos, int stream, long count, double packetBytes, long samplingRate) {
     if (size == times.length) {
       times = Arrays.copyOf(times, 2 * size);
       streams = Arrays.copyOf(streams, 2 * size);
       packets = Arrays.copyOf(packets, 2 * size);
       sizes = Arrays.copyOf(sizes, 2 * size);
+      rates = Arrays.copyOf(rates, 2 * size);
     }
+    rates[size] = samplingRate;
     times[size] = timeNanos;
     streams[size] = stream;
     packets[size] = count;
@@ -50,11 +59,13 @@ final class StepArrivals {
     return bytes == 0 ? fallback : (double) bytes / count;
   }
 
-  void drainTo(Sink sink) {
-    int[] order = IntStream.range(0, size).toArray();
-    sort(order, new int[size], 0, size);
-    for (int i : order) {
-      sink.accept(times[i], streams[i], packets[i], sizes[i]);
+  void forEach(Sink sink) {
+    if (sorted.length != size) {
+      sorted = IntStream.range(0, size).toArray();
+      sort(sorted, new int[size], 0, size);
+    }
+    for (int i : sorted) {
+      sink.accept(times[i], streams[i], packets[i], sizes[i], rates[i]);
     }
   }
 

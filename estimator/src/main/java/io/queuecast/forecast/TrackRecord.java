@@ -51,6 +51,12 @@ final class TrackRecord {
     discount = Math.pow(0.5, 1 / (HALF_LIFE_WINDOWS * timing.windowSteps()));
   }
 
+  /** Leaves the models to speak alone. */
+  void forget() {
+    Arrays.fill(sums, 0);
+    remembered = 0;
+  }
+
   /** Notes a violation that had no forecast. */
   void seen() {
     remembered = Math.max(1, remembered);

@@ -131,25 +131,27 @@ public final class WhatIf {
   }
 
   /**
-   * The share by which a link's traffic could grow, bursts and all, before an objective passes its
-   * tolerance; below 0 if one has. Empty where there is an {@link #obstacle}.
+   * The share by which a link's streams could grow, bursts and all, before an objective on any link
+   * of theirs passes its tolerance; below 0 if one has. Empty where there is an {@link #obstacle}.
    */
   public OptionalDouble headroom(String link) {
-    Map<String, SlotModel> models = fitted();
-    SlotModel model = models.get(link);
-    if (model == null || obstacle(List.of(link)).isPresent()) {
+    Map<String, SlotModel> present = fitted();
+    if (!present.containsKey(link)) {
       return OptionalDouble.empty();
     }
-    List<Objective> objectives = Admission.affected(group, List.of(link));
-    double load =
-        model.mean(SlotModel.Phase::work)
-            * group.link(link).service().meanSeconds(1)
-            / model.slotSeconds();
-    double high = Math.min(MOST_GROWTH, 2 / load);
+    Map<String, Double> shares =
+        sharesOf(report.links().get(group.linkIndex(link)).streams().keySet());
+    if (obstacle(shares.keySet()).isPresent()) {
+      return OptionalDouble.empty();
+    }
+    List<Objective> objectives = Admission.affected(group, shares.keySet());
+    double high = Math.min(MOST_GROWTH, 2 / load(link, present.get(link)));
     double low = Math.min(1, high) / 16;
     for (int round = 0; round < GROWTH_ROUNDS; round++) {
       double middle = round == 0 && high > 1 ? 1 : Math.sqrt(low * high);
-      models.put(link, model.scaled(middle));
+      Map<String, SlotModel> models = new HashMap<>(present);
+      models.replaceAll(
+          (name, model) -> model.scaled(1 + (middle - 1) * shares.getOrDefault(name, 0.0)));
       if (Admission.worstBreach(objectives, levels(objectives, models)).isEmpty()) {
         low = middle;
       } else {
@@ -157,6 +159,27 @@ public final class WhatIf {
       }
     }
     return OptionalDouble.of(low - 1);
+  }
+
+  /** The share of their work that these streams bring to the links that they use. */
+  private Map<String, Double> sharesOf(Set<String> streams) {
+    Map<String, Double> shares = new HashMap<>();
+    for (LinkReport link : report.links()) {
+      link.streams()
+          .forEach(
+              (stream, share) -> {
+                if (streams.contains(stream) && share.utilization() > 0) {
+                  shares.merge(link.link(), share.utilization() / link.utilization(), Double::sum);
+                }
+              });
+    }
+    return shares;
+  }
+
+  private double load(String link, SlotModel model) {
+    return model.mean(SlotModel.Phase::work)
+        * group.link(link).service().meanSeconds(1)
+        / model.slotSeconds();
   }
 
   private Map<String, SlotModel> fitted() {
@@ -213,11 +236,7 @@ public final class WhatIf {
     models.forEach(
         (name, model) -> {
           Link link = group.link(name);
-          double load =
-              model.mean(SlotModel.Phase::work)
-                  * link.service().meanSeconds(1)
-                  / model.slotSeconds();
-          if (load >= (link.buffer() instanceof Buffer.Unlimited ? 1 : 4)) {
+          if (load(name, model) >= (link.buffer() instanceof Buffer.Unlimited ? 1 : 4)) {
             overloaded.add(name);
           }
           links.put(

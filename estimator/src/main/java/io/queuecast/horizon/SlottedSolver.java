@@ -34,6 +34,7 @@ final class SlottedSolver implements Outlook {
   private final double lateAbove;
 
   private final SlotKernel backlog;
+  private final double[] stationary;
   private final double[] byState;
   private final double longRun;
 
@@ -52,7 +53,7 @@ final class SlottedSolver implements Outlook {
         queue.backlog(resolution.backlogCells(), !criterion.limitsDelay() && !queue.hasBatches());
     grid = law.grid;
     backlog = law.kernel;
-    double[] stationary = law.stationary;
+    stationary = law.stationary;
     if (criterion.period() instanceof Period.Block block) {
       byState = block(block.packets());
       longRun = afterAnyPacket(stationary);
@@ -65,13 +66,28 @@ final class SlottedSolver implements Outlook {
 
   @Override
   public Violation from(Start start) {
-    if (start.isStationary()) {
+    if (start.equals(Start.STATIONARY)) {
       return Violation.clamped(longRun, longRun);
     }
-    double[] phase = start.phaseOr(() -> MarkovChains.stationary(queue.transitions));
     return Violation.clamped(
-        grid.mean(byState, phase, start.packets()),
-        overHorizon == null ? longRun : grid.mean(overHorizon, phase, start.packets()));
+        mean(byState, start), overHorizon == null ? longRun : mean(overHorizon, start));
+  }
+
+  private double mean(double[] values, Start start) {
+    double[] phase = start.phaseOr(() -> MarkovChains.stationary(queue.transitions));
+    if (!start.isStationary()) {
+      return grid.mean(values, phase, start.packets());
+    }
+    double sum = 0;
+    for (int i = 0; i < phase.length; i++) {
+      int from = i * grid.size();
+      double[] levels = Arrays.copyOfRange(stationary, from, from + grid.size());
+      sum +=
+          phase[i]
+              * Vectors.dot(levels, Arrays.copyOfRange(values, from, from + grid.size()))
+              / Math.max(1e-300, Vectors.sum(levels));
+    }
+    return sum;
   }
 
   @Override

@@ -29,6 +29,12 @@ public final class Start {
     return new Start(phase.clone(), Require.notNegative("a backlog", packets));
   }
 
+  /** This law of the phase, and the backlog that goes with each phase in the long run. */
+  public static Start phase(double[] phase) {
+    return new Start(phase.clone(), Double.NaN);
+  }
+
+  /** Whether the backlog is left to the long run. */
   boolean isStationary() {
     return Double.isNaN(backlog);
   }

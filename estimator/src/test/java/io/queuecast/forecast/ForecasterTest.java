@@ -1,6 +1,7 @@
 package io.queuecast.forecast;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
@@ -20,6 +21,7 @@ import java.util.SplittableRandom;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ForecasterTest {
@@ -168,13 +170,68 @@ class ForecasterTest {
     assertThat(forecaster.offer(0, Arrival.of(SECOND, 0))).isTrue();
   }
 
+  private static List<Packet> sampled(List<Packet> packets, int oneIn, long tickNanos) {
+    SplittableRandom random = new SplittableRandom(2);
+    return packets.stream()
+        .filter(any -> random.nextInt(oneIn) == 0)
+        .map(
+            p ->
+                new Packet(
+                    p.stream,
+                    new Arrival(
+                        p.arrival.timeNanos() / tickNanos * tickNanos,
+                        1,
+                        p.arrival.bytes(),
+                        0,
+                        oneIn)))
+        .toList();
+  }
+
   @Test
-  void sampledRecordsAreNeitherForecastNorScored() {
+  void samplesAreScaledBackAndForecastButNotScored() {
+    List<Packet> all = traffic(1, 0, 200);
+    run(new Buffer.Packets(60), all, 200 * SECOND);
+    double truth =
+        outcomes.stream()
+            .filter(o -> o.objective().name().equals("link"))
+            .mapToInt(o -> o.violated() ? 1 : 0)
+            .average()
+            .orElseThrow();
+    double rate = reports.get(199).links().get(0).packetsPerSecond();
+    outcomes.clear();
+
+    Report last = run(new Buffer.Packets(60), sampled(all, 4, 1), 200 * SECOND).get(199);
+    assertThat(last.links().get(0).packetsPerSecond()).isCloseTo(rate, withinPercentage(10));
+    assertThat(last.resolutions().get("steady"))
+        .as("8 samples of 4 packets of 2 ms")
+        .isCloseTo(0.064, withinPercentage(3));
+    assertThat(last.forecasts().get(0).history().periods()).isZero();
+    assertThat(outcomes).isNotEmpty().noneMatch(Outcome::replayed);
+    assertThat(
+            reports.stream()
+                .flatMap(r -> r.forecasts().get(0).prediction().stream())
+                .mapToDouble(Prediction::probability)
+                .average()
+                .orElseThrow())
+        .isBetween(truth / 2, truth * 2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"20, 1", "4, 100000000", "1, 1000000000"})
+  void sparseSamplesSharedTimestampsAndWholeSecondsAreUnresolved(int oneIn, long tickNanos) {
+    run(new Buffer.Packets(60), sampled(traffic(1, 0, 25), oneIn, tickNanos), 25 * SECOND);
+    assertThat(states()).hasSize(25).containsOnly(ForecastState.UNRESOLVED);
+    assertThat(outcomes).noneMatch(Outcome::replayed);
+  }
+
+  @Test
+  void flowRecordsAreNeitherForecastNorScored() {
     List<Packet> packets = traffic(1, 0, 25);
-    packets.add(new Packet(0, new Arrival(22 * SECOND, 1, 1000, 0, 100)));
+    packets.add(new Packet(0, new Arrival(22 * SECOND, 100, 100_000, SECOND, 1)));
     run(new Buffer.Packets(40), packets, 25 * SECOND);
     assertThat(states().subList(21, 24))
         .containsExactly(ForecastState.READY, ForecastState.UNRESOLVED, ForecastState.UNRESOLVED);
-    assertThat(outcomes).noneMatch(outcome -> outcome.startNanos() == 22 * SECOND);
+    assertThat(outcomes)
+        .noneMatch(outcome -> outcome.startNanos() >= 22 * SECOND && outcome.replayed());
   }
 }

@@ -16,8 +16,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Decides requests one at a time, so that each sees the holds of all before it and concurrent ones
@@ -39,20 +39,21 @@ public final class AdmissionDesk {
 
   private final Config config;
   private final Board board;
+  private final List<Network> configured;
   private final Map<Network, Holds> holds = new LinkedHashMap<>();
   private final Map<String, Booking> bookings = new HashMap<>();
 
   public AdmissionDesk(Config config, Board board) {
     this.config = config;
     this.board = board;
-    config.network().groups().forEach(group -> holds.put(group, new Holds(config.timing())));
+    configured = config.network().groups();
   }
 
   /** Answers a request; a retry of one that holds capacity gets the first answer again. */
   public synchronized ObjectNode decide(AdmissionRequest request) throws ConflictException {
     List<String> links = request.stream().route().links();
     Network group = groupOf(links);
-    Holds own = Objects.requireNonNull(holds.get(group));
+    Holds own = holds.computeIfAbsent(group, key -> new Holds(config.timing()));
     Optional<Board.Posting> posting = posting(group);
     List<PacketStream> held =
         posting
@@ -146,7 +147,7 @@ public final class AdmissionDesk {
   }
 
   private Network groupOf(List<String> links) {
-    return holds.keySet().stream()
+    return Stream.concat(configured.stream(), board.read().stream().map(Board.Posting::group))
         .filter(group -> group.links().stream().map(Link::name).toList().containsAll(links))
         .findFirst()
         .orElseThrow(

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,6 +43,13 @@ public final class Headroom implements AutoCloseable {
             TimeUnit.NANOSECONDS.sleep(4 * (System.nanoTime() - began));
           }
         }
+        byLink
+            .keySet()
+            .retainAll(
+                board.read().stream()
+                    .flatMap(posting -> posting.group().links().stream())
+                    .map(Link::name)
+                    .collect(Collectors.toSet()));
         Thread.sleep(LEAST_REST_MILLIS);
       }
     } catch (InterruptedException closing) {

@@ -32,6 +32,7 @@ import picocli.CommandLine.Spec;
 final class AdmitCommand implements Runnable {
   @Spec private CommandSpec spec;
   @Mixin private Output output;
+  @Mixin private InputOptions input;
 
   @Parameters(index = "0", paramLabel = "CONFIG", description = "The configuration file.")
   private Path file;
@@ -106,9 +107,15 @@ final class AdmitCommand implements Runnable {
     Consumer<Report> keep =
         report ->
             last[0] =
-                report.links().get(0).link().equals(group.links().get(0).name()) ? report : last[0];
+                report.forecasts().stream()
+                        .anyMatch(forecast -> group.objectives().contains(forecast.objective()))
+                    ? report
+                    : last[0];
     new Backtest(config, new Rejections(), keep, outcome -> {})
-        .run(traces.stream().map(MergedTraces.Source::parse).toList(), spec.commandLine().getErr());
+        .run(
+            traces.stream().map(MergedTraces.Source::parse).toList(),
+            input.over(config.input()),
+            spec.commandLine().getErr());
     WhatIf whatIf = new WhatIf(group, last[0]);
     return whatIf
         .obstacle(stream.route().links())

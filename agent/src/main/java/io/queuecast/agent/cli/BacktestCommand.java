@@ -21,7 +21,6 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -40,6 +39,10 @@ final class BacktestCommand implements Callable<Integer> {
 
   @Spec private CommandSpec spec;
   @Mixin private Output output;
+  @Mixin private InputOptions input;
+
+  /** By objective, the forecasts from sampled input, which have no outcome to be scored against. */
+  private final Map<String, java.util.DoubleSummaryStatistics> unscored = new LinkedHashMap<>();
 
   @Parameters(index = "0", paramLabel = "CONFIG", description = "The configuration file.")
   private Path file;
@@ -67,7 +70,7 @@ final class BacktestCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Config config = Config.offline(file);
-    if (config.network().objectives().isEmpty()) {
+    if (config.network().objectives().isEmpty() && config.discovery().isEmpty()) {
       throw new BadInputException(file + ": there are no objectives to score");
     }
     List<MergedTraces.Source> sources = traces.stream().map(MergedTraces.Source::parse).toList();
@@ -87,13 +90,24 @@ final class BacktestCommand implements Callable<Integer> {
       Writer rows = csv == null ? Writer.nullWriter() : csv.writer();
       CSV.printRecord(rows, "start", "objective", "probability", "model_probability", "violated");
       Consumer<Outcome> score =
-          outcome -> Objects.requireNonNull(scores.get(outcome.objective().name())).add(outcome);
+          outcome -> {
+            String name = outcome.objective().name();
+            scores.computeIfAbsent(name, discovered -> new Scorecard()).add(outcome);
+            outcome
+                .prediction()
+                .filter(any -> !outcome.replayed())
+                .ifPresent(
+                    said ->
+                        unscored
+                            .computeIfAbsent(name, key -> new java.util.DoubleSummaryStatistics())
+                            .accept(said.probability()));
+          };
       new Backtest(
               config,
               rejections,
               page::add,
               score.andThen(page::add).andThen(outcome -> write(rows, outcome)))
-          .run(sources, err);
+          .run(sources, input.over(config.input()), err);
       if (csv != null) {
         csv.commit();
       }
@@ -104,12 +118,18 @@ final class BacktestCommand implements Callable<Integer> {
     }
     scores.forEach(
         (name, score) -> {
-          if (score.periods() == 0) {
+          if (unscored.containsKey(name)) {
+            err.printf(
+                "%s: the input is sampled, so %d periods were forecast but not scored; their mean"
+                    + " is %s%n",
+                name, unscored.get(name).getCount(), Table.format(unscored.get(name).getAverage()));
+          } else if (score.periods() == 0) {
             err.println(
                 name
                     + ": no period had a forecast. That takes more than a window ("
                     + Seconds.format(config.timing().windowNanos())
-                    + " s) of packet timing, with 100 packets or more in it.");
+                    + " s) with 100 packets or more in it, timed finely enough for the buffer; see"
+                    + " `inspect`.");
           }
         });
     output.print(
@@ -127,14 +147,14 @@ final class BacktestCommand implements Callable<Integer> {
             Texts.inert(outcome.objective().name()),
             prediction.probability(),
             prediction.modelProbability(),
-            outcome.violated() ? 1 : 0);
+            !outcome.replayed() ? "" : outcome.violated() ? "1" : "0");
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
     }
   }
 
-  private static ObjectNode json(Map<String, Scorecard> scores) {
+  private ObjectNode json(Map<String, Scorecard> scores) {
     ObjectNode result = Json.object();
     ObjectNode objectives = result.putObject("objectives");
     scores.forEach(
@@ -147,6 +167,11 @@ final class BacktestCommand implements Callable<Integer> {
           Json.put(objective, "skill", score.skill());
           Json.put(objective, "ratio", score.ratio());
           Json.put(objective, "model_ratio", score.modelRatio());
+          if (unscored.containsKey(name)) {
+            objective
+                .put("unscored_periods", unscored.get(name).getCount())
+                .put("mean_unscored_forecast", unscored.get(name).getAverage());
+          }
           ArrayNode bins = objective.putArray("reliability");
           for (Scorecard.Bin bin : score.reliability()) {
             bins.addObject()

@@ -60,7 +60,7 @@ final class DemoCommand implements Callable<Integer> {
           DemoTraffic.config(servers == null ? startBroker(lifetime, err) : servers, port);
       KafkaSettings kafka = config.kafka().orElseThrow();
       Publisher publisher =
-          lifetime.open(() -> new Publisher(kafka.client(), kafka.topics().get(0)));
+          lifetime.open(() -> new Publisher(kafka.client(), kafka.topics().get(0), true));
       Agent agent = servers == null ? lifetime.open(() -> new Agent(config)) : null;
       err.println((agent == null ? "Sending traffic" : "Open " + agent.url()) + ". Ctrl-C stops.");
       // The first window is filled from the past, so that forecasts show at once.

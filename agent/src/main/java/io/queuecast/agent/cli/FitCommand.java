@@ -3,16 +3,22 @@ package io.queuecast.agent.cli;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.ModelWriter;
 import io.queuecast.agent.config.Units;
+import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.ingest.Trace;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
+import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.fit.Fitter;
 import io.queuecast.fit.Packets;
 import io.queuecast.forecast.Arrival;
+import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.MarkovArrivals;
+import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
@@ -29,9 +35,11 @@ final class FitCommand implements Runnable {
   private static final List<String> MODELS = List.of("auto", "mmpp2", "mmpp", "map", "dbmap");
   private static final int MOST_PACKETS = 5_000_000;
   private static final int MOST_PHASES = 16;
+  private static final long COARSE_NANOS = 1_000_000_000;
 
   @Spec private CommandSpec spec;
   @Mixin private Output output;
+  @Mixin private InputOptions input;
 
   @Parameters(paramLabel = "TRACE", description = "The trace, or - for standard input.")
   private String file;
@@ -58,17 +66,20 @@ final class FitCommand implements Runnable {
               + " gaps).")
   private String slot = "0";
 
+  private long samplingRate = 1;
+
   @Override
   public void run() {
     if (phases != null && (phases < 1 || phases > MOST_PHASES)) {
       throw new BadInputException("--phases must be from 1 to " + MOST_PHASES);
     }
-    Fitter fitter = fitter();
+
     Fitter.Fit fit;
     Packets packets;
     try {
       packets = read();
-      fit = fitter.fit(packets, phases == null ? OptionalInt.empty() : OptionalInt.of(phases));
+      fit = fitter().fit(packets, phases == null ? OptionalInt.empty() : OptionalInt.of(phases));
+      fit = samplingRate > 1 ? unthinned(fit) : fit;
     } catch (IllegalArgumentException e) {
       throw new BadInputException(file + ": " + e.getMessage());
     }
@@ -97,6 +108,22 @@ final class FitCommand implements Runnable {
                     + ModelWriter.yaml(written)));
   }
 
+  /**
+   * Sampling an MMPP divides its rates and leaves its phases alone. No other model is so undone.
+   */
+  private Fitter.Fit unthinned(Fitter.Fit fit) {
+    if (!model.matches("auto|mmpp2?")) {
+      throw new IllegalArgumentException(
+          "the trace is sampled, which only --model mmpp and mmpp2 can undo");
+    }
+    MarkedTraffic thinned = fit.model().marked(0);
+    double[] rates = Arrays.stream(thinned.phaseRates()).map(rate -> rate * samplingRate).toArray();
+    return new Fitter.Fit(
+        fit.name(),
+        MarkovArrivals.mmpp(rates, thinned.generator().toArray2()),
+        OptionalDouble.empty());
+  }
+
   private Fitter fitter() {
     double seconds;
     try {
@@ -105,7 +132,7 @@ final class FitCommand implements Runnable {
       throw new BadInputException("--slot " + Texts.quote(slot) + " " + e.getMessage());
     }
     return switch (model) {
-      case "auto" -> seconds > 0 ? Fitter.mmpp(seconds) : Fitter.auto();
+      case "auto" -> seconds > 0 || samplingRate > 1 ? Fitter.mmpp(seconds) : Fitter.auto();
       case "mmpp2" -> Fitter.mmpp2();
       case "mmpp" -> Fitter.mmpp(seconds);
       case "map" -> Fitter.map();
@@ -120,14 +147,20 @@ final class FitCommand implements Runnable {
     LongStream.Builder times = LongStream.builder();
     long count = 0;
     double bytes = 0;
-    try (Trace trace = Trace.open(file, new Rejections())) {
+    try (Trace trace = Trace.open(file, input.over(InputSettings.DEFAULT), new Rejections())) {
       StreamArrival row = trace.next();
       for (; row != null && count + row.arrival().packets() <= MOST_PACKETS; row = trace.next()) {
         Arrival arrival = row.arrival();
-        if (arrival.samplingRate() > 1) {
+        if (count > 0 && arrival.samplingRate() != samplingRate) {
           throw new IllegalArgumentException(
-              "the trace is sampled, so its gaps are not the traffic's");
+              "its records have different sampling rates; --sampling-rate sets one");
+        } else if (arrival.blurNanos() >= COARSE_NANOS) {
+          throw new IllegalArgumentException(
+              "its records place packets only to within "
+                  + Seconds.format(arrival.blurNanos())
+                  + " s, so their gaps are not the traffic's");
         }
+        samplingRate = arrival.samplingRate();
         LongStream.range(0, arrival.packets())
             .forEach(
                 i ->

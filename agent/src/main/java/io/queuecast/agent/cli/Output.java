@@ -5,6 +5,7 @@ import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Texts;
 import java.io.PrintWriter;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -36,11 +37,14 @@ final class Output {
                 .properties()
                 .forEach(
                     field ->
-                        out.printf(
-                            "%-12s %s%n",
-                            field.getKey(),
-                            field.getValue().isNull()
-                                ? "-"
-                                : Texts.printable(field.getValue().asText()))));
+                        (field.getValue().isArray()
+                                ? field.getValue().valueStream()
+                                : Stream.of(field.getValue()))
+                            .forEach(
+                                value ->
+                                    out.printf(
+                                        "%-14s %s%n",
+                                        field.getKey(),
+                                        value.isNull() ? "-" : Texts.printable(value.asText())))));
   }
 }

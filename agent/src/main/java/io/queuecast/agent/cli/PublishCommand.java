@@ -1,8 +1,11 @@
 package io.queuecast.agent.cli;
 
+import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.MergedTraces;
 import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.pipeline.Publisher;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
@@ -30,6 +33,19 @@ import picocli.CommandLine.Spec;
 final class PublishCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
   @Mixin private Output output;
+  @Mixin private InputOptions input;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "A configuration whose input section and rules to apply.")
+  private @Nullable Path config;
+
+  @Option(
+      names = "--encoding",
+      paramLabel = "E",
+      description = "binary (the default), or json with one arrival a record.")
+  private String encoding = "binary";
 
   @Parameters(
       arity = "1..*",
@@ -68,20 +84,41 @@ final class PublishCommand implements Callable<Integer> {
     if (!(speed > 0)) {
       throw new BadInputException("--speed must be above 0, such as 1 for the trace's own pace");
     }
+    if (!encoding.matches("binary|json")) {
+      throw new BadInputException("--encoding must be binary or json");
+    }
+    InputSettings settings =
+        input.over(config == null ? InputSettings.DEFAULT : Config.offline(config).input());
+    boolean warned = false;
     Rejections rejections = new Rejections();
     long sent = 0;
     try (MergedTraces rows =
-            new MergedTraces(traces.stream().map(MergedTraces.Source::parse).toList(), rejections);
+            new MergedTraces(
+                traces.stream().map(MergedTraces.Source::parse).toList(), settings, rejections);
         Publisher publisher =
-            new Publisher(client(), checked("--topic", topic, KafkaSettings::topic));
+            new Publisher(
+                client(),
+                checked("--topic", topic, KafkaSettings::topic),
+                encoding.equals("binary"));
         ProgressBar bar = new ProgressBar(spec.commandLine().getErr(), rows::progress)) {
       long began = System.nanoTime();
       long first = 0;
       for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
-        first = sent++ == 0 ? row.arrival().timeNanos() : first;
-        long due = (long) ((row.arrival().timeNanos() - first) / speed);
+        StreamArrival record = row.record();
+        if (record.stream() == null && record.attributes().isEmpty()) {
+          throw rows.unnamed(row);
+        } else if (record.stream() == null && !warned) {
+          spec.commandLine()
+              .getErr()
+              .println(
+                  "Arrivals with no stream are sent with their addresses and ports, for the agent's"
+                      + " input.rules.");
+          warned = true;
+        }
+        first = sent++ == 0 ? record.arrival().timeNanos() : first;
+        long due = (long) ((record.arrival().timeNanos() - first) / speed);
         TimeUnit.NANOSECONDS.sleep(due - (System.nanoTime() - began));
-        publisher.send(row.stream(), row.arrival());
+        publisher.send(record);
         bar.tick();
       }
     }

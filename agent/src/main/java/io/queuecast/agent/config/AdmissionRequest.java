@@ -103,7 +103,9 @@ public record AdmissionRequest(
         node.value(
             "packet-size",
             text -> (double) Units.bytes(text),
-            like.orElse(network.streams().get(0)).packetBytes());
+            like.or(() -> network.streams().stream().findFirst())
+                .map(PacketStream::packetBytes)
+                .orElse(1.0));
     String id = node.value("id", AdmissionRequest::id, UUID.randomUUID().toString());
     return new AdmissionRequest(
         new PacketStream(id, route, bytes, model, 1),

@@ -1,9 +1,11 @@
 package io.queuecast.agent.config;
 
+import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Timing;
 import io.queuecast.network.Network;
+import io.queuecast.network.PacketStream;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,6 +13,7 @@ import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +30,9 @@ public record Config(
     Timing timing,
     long graceNanos,
     Duration staleAfter,
-    Network network) {
+    Network network,
+    InputSettings input,
+    Optional<Discovery> discovery) {
 
   private static final long SECOND = 1_000_000_000;
   private static final int LONGEST_FILE = 16 << 20;
@@ -70,6 +75,8 @@ public record Config(
         "grace",
         "stale-after",
         "packet-size",
+        "input",
+        "discover",
         "links",
         "streams",
         "objectives");
@@ -78,6 +85,14 @@ public record Config(
     long grace = root.value("grace", Units::nanos, 2 * SECOND);
     long staleAfter =
         root.value("stale-after", Units::positiveNanos, Math.max(10 * SECOND, 3 * step + grace));
+    Network network = NetworkReader.read(root);
+    Optional<Discovery> discovery =
+        root.find("discover").map(node -> Discovery.read(node, NetworkReader.packetBytes(root)));
+    List<String> fitted =
+        network.streams().stream()
+            .filter(stream -> stream.model().isEmpty())
+            .map(PacketStream::name)
+            .toList();
     return new Config(
         environment == null
             ? Optional.empty()
@@ -89,6 +104,8 @@ public record Config(
             .build(() -> new Timing(window, step)),
         grace,
         Duration.ofNanos(staleAfter),
-        NetworkReader.read(root));
+        network,
+        InputReader.read(root.find("input"), fitted, discovery.map(Discovery::by)),
+        discovery);
   }
 }

@@ -24,8 +24,12 @@ final class NetworkReader {
 
   private NetworkReader() {}
 
+  static long packetBytes(ConfigNode root) {
+    return root.value("packet-size", Units::bytes, DEFAULT_PACKET_BYTES);
+  }
+
   static Network read(ConfigNode root) {
-    long packetBytes = root.value("packet-size", Units::bytes, DEFAULT_PACKET_BYTES);
+    long packetBytes = packetBytes(root);
     Map<String, ConfigNode> links = section(root, "links");
     Map<String, ConfigNode> streams = section(root, "streams");
     Map<String, ConfigNode> objectives =
@@ -37,6 +41,10 @@ final class NetworkReader {
   }
 
   private static Map<String, ConfigNode> section(ConfigNode root, String key) {
+    if (root.find("discover").isPresent()
+        && root.find("links").or(() -> root.find("streams")).isEmpty()) {
+      return Map.of();
+    }
     Map<String, ConfigNode> entries = root.get(key).entries();
     if (entries.isEmpty()) {
       throw root.get(key).error("at least one is needed");
@@ -51,7 +59,7 @@ final class NetworkReader {
         .toList();
   }
 
-  private static Link link(String name, ConfigNode node) {
+  static Link link(String name, ConfigNode node) {
     node.allow("rate", "service", "buffer", "latency");
     Service service =
         node.oneOf("rate", "service").equals("rate")
@@ -121,6 +129,14 @@ final class NetworkReader {
         "link", "stream", "loss", "delay", "late", "interval", "block", "horizon", "tolerate");
     String scope = node.oneOf("link", "stream");
     boolean onLink = scope.equals("link");
+    return objective(
+        name,
+        node,
+        onLink ? Objective.Scope.LINK : Objective.Scope.STREAM,
+        node.get(scope).name(scope, onLink ? links : streams));
+  }
+
+  static Objective objective(String name, ConfigNode node, Objective.Scope scope, String subject) {
     Period period =
         node.oneOf("interval", "block").equals("interval")
             ? new Period.Interval(node.get("interval").as(Units::positiveNanos))
@@ -137,8 +153,8 @@ final class NetworkReader {
             node.value("horizon", Units::seconds, Double.POSITIVE_INFINITY));
     return new Objective(
         name,
-        onLink ? Objective.Scope.LINK : Objective.Scope.STREAM,
-        node.get(scope).name(scope, onLink ? links : streams),
+        scope,
+        subject,
         criterion,
         node.value(
             "tolerate", text -> OptionalDouble.of(Units.share(text)), OptionalDouble.empty()));

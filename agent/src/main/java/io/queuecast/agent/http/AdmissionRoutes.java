@@ -9,7 +9,9 @@ import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
 import io.queuecast.network.Network;
 import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Semaphore;
+import java.util.stream.Stream;
 
 /**
  * The admission routes. Few requests may be under way at once, so that threads are left for
@@ -21,13 +23,29 @@ final class AdmissionRoutes {
   private static final int MOST_AT_ONCE = 16;
   private static final int LONGEST_BODY = 256 << 10;
 
-  private final Network network;
+  private final Config config;
+  private final Board board;
   private final AdmissionDesk desk;
   private final Semaphore places = new Semaphore(MOST_AT_ONCE);
 
   AdmissionRoutes(Config config, Board board) {
-    network = config.network();
+    this.config = config;
+    this.board = board;
     desk = new AdmissionDesk(config, board);
+  }
+
+  /** What is configured, and what has been discovered. */
+  private Network network() {
+    if (config.discovery().isEmpty()) {
+      return config.network();
+    }
+    List<Network> parts =
+        Stream.concat(Stream.of(config.network()), board.read().stream().map(Board.Posting::group))
+            .toList();
+    return new Network(
+        parts.stream().flatMap(part -> part.links().stream()).distinct().toList(),
+        parts.stream().flatMap(part -> part.streams().stream()).distinct().toList(),
+        List.of());
   }
 
   Response handle(HttpExchange exchange) throws IOException {
@@ -50,7 +68,7 @@ final class AdmissionRoutes {
       byte[] body = exchange.getRequestBody().readNBytes(LONGEST_BODY + 1);
       return body.length > LONGEST_BODY
           ? Response.error(413, "a request may be at most 256 KiB")
-          : Response.json(200, desk.decide(AdmissionRequest.parse(body, network)));
+          : Response.json(200, desk.decide(AdmissionRequest.parse(body, network())));
     } catch (BadInputException e) {
       return Response.error(400, String.valueOf(e.getMessage()).replace("request:1: ", ""));
     } catch (AdmissionDesk.ConflictException e) {

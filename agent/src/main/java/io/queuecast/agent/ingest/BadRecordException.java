@@ -4,12 +4,26 @@ package io.queuecast.agent.ingest;
 final class BadRecordException extends Exception {
   private static final long serialVersionUID = 1;
 
-  final Rejection reason;
-  final String problem;
+  private final Rejection reason;
+  private final String problem;
+  private final boolean ambiguous;
 
-  BadRecordException(Rejection reason, String problem) {
+  BadRecordException(Rejection reason, String problem, boolean ambiguous) {
     super(problem, null, false, false);
     this.reason = reason;
     this.problem = problem;
+    this.ambiguous = ambiguous;
+  }
+
+  BadRecordException(Rejection reason, String problem) {
+    this(reason, problem, false);
+  }
+
+  void tell(ArrivalSink sink) {
+    if (ambiguous) {
+      sink.ambiguous(reason, problem);
+    } else {
+      sink.reject(reason, problem);
+    }
   }
 }

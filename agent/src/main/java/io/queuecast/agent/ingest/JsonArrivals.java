@@ -5,33 +5,55 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Arrival;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.HashSet;
+import java.util.Map;
 import java.util.OptionalLong;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JSON form of arrivals: an object, an array of them, or one a line. A bad arrival costs only
- * itself, and broken syntax only the rest of its line. Not thread-safe.
+ * Arrivals as JSON, in any producer's keys: an object, an array of them, or one a line. A bad
+ * arrival costs only itself, and broken syntax only the rest of its line. Not thread-safe.
  */
 public final class JsonArrivals {
-  private static final JsonFactory FACTORY = new JsonFactory();
+  static final JsonFactory FACTORY =
+      JsonFactory.builder()
+          .streamReadConstraints(
+              StreamReadConstraints.builder()
+                  .maxNestingDepth(64)
+                  .maxStringLength(Lines.LONGEST)
+                  .build())
+          .build();
 
-  /** Receives what a record holds. */
-  public interface Sink {
-    void accept(StreamArrival arrival);
+  private final ArrivalFields fields;
+  private final Map<String, Field> mapping;
 
-    void reject(Rejection reason, String problem);
+  /** The paths of the objects that hold mapped keys. */
+  private final Set<String> parents = new HashSet<>();
+
+  private boolean known;
+  private boolean foreign;
+  private boolean marker;
+
+  JsonArrivals(InputSettings settings, ArrivalFields fields) {
+    this.fields = fields;
+    mapping = settings.fields();
+    for (String path : mapping.keySet()) {
+      for (int dot = path.indexOf('.'); dot > 0; dot = path.indexOf('.', dot + 1)) {
+        parents.add(path.substring(0, dot));
+      }
+    }
   }
 
-  private final ArrivalFields fields = new ArrivalFields();
-
   /** Decodes a record, whose key and timestamp serve where an arrival has no stream or time. */
-  public void decode(byte[] value, @Nullable String key, OptionalLong timestampNanos, Sink sink) {
+  void decode(byte[] value, @Nullable String key, OptionalLong timestampNanos, ArrivalSink sink) {
     int from = 0;
     do {
       int valueStart = from;
@@ -54,12 +76,19 @@ public final class JsonArrivals {
         }
         return;
       } catch (IOException e) {
-        String cause =
-            e instanceof JsonProcessingException json ? json.getOriginalMessage() : e.getMessage();
-        sink.reject(Rejection.MALFORMED, "not valid JSON: " + Texts.quote(String.valueOf(cause)));
+        sink.reject(Rejection.MALFORMED, explain(e));
         from = nextLineOfObject(value, valueStart);
       }
     } while (from < value.length);
+  }
+
+  static String explain(IOException e) {
+    return "not valid JSON: "
+        + Texts.quote(
+            String.valueOf(
+                e instanceof JsonProcessingException json
+                    ? json.getOriginalMessage()
+                    : e.getMessage()));
   }
 
   private static int skipSpace(byte[] value, int from) {
@@ -82,8 +111,9 @@ public final class JsonArrivals {
     return value.length;
   }
 
-  private void readArrival(
-      JsonParser parser, @Nullable String key, OptionalLong timestampNanos, Sink sink)
+  /** Reads the value that the parser is at the start of. */
+  void readArrival(
+      JsonParser parser, @Nullable String key, OptionalLong timestampNanos, ArrivalSink sink)
       throws IOException {
     if (parser.currentToken() != JsonToken.START_OBJECT) {
       parser.skipChildren();
@@ -91,34 +121,75 @@ public final class JsonArrivals {
       return;
     }
     fields.clear();
-    boolean known = false;
-    boolean any = false;
+    known = false;
+    foreign = false;
+    marker = false;
+    readObject(parser, "", false);
+    if (!known && foreign && !marker) {
+      sink.reject(
+          Rejection.MALFORMED,
+          "the object has no time, stream or size under a known key; `fields` can name them");
+    } else if (known || !marker) {
+      fields.emit(key, timestampNanos, sink);
+    }
+  }
+
+  /** Keys have their usual meanings at the top, and at any depth of tshark's layers. */
+  private void readObject(JsonParser parser, String path, boolean inLayers) throws IOException {
     for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
-      int field = ArrivalFields.NAMES.indexOf(name);
-      if (parser.nextToken() != JsonToken.VALUE_NULL && field >= 0) {
-        fields.set(field, parser.getText());
+      String full = path.isEmpty() ? name : path + "." + name;
+      JsonToken token = parser.nextToken();
+      Field mapped = mapping.get(full);
+      Key key =
+          mapped != null
+              ? Key.mapped(mapped)
+              : inLayers || path.isEmpty() ? Key.inJson(name) : null;
+      if (token == JsonToken.START_OBJECT
+          && (inLayers
+              || full.equals("layers")
+              || full.equals("_source")
+              || parents.contains(full))) {
+        readObject(parser, full, !parents.contains(full) || inLayers);
+      } else if (token == JsonToken.START_OBJECT && full.equals("index")) {
+        marker = true; // tshark writes one before each packet.
+        parser.skipChildren();
+      } else if (full.equals("event_type")
+          && token.isScalarValue()
+          && parser.getText().startsWith("purge")) {
+        marker = !parser.getText().equals("purge");
+        fields.producer = "pmacct";
+      } else if (key == null) {
+        foreign = true;
+        parser.skipChildren();
+      } else {
+        // The duration in pmacct's markers is not an arrival's.
+        known |= key.field() != Field.DURATION && !Field.ATTRIBUTES.contains(key.field());
+        foreign = true;
+        readValue(parser, key, inLayers);
       }
+    }
+  }
+
+  private void readValue(JsonParser parser, Key key, boolean inLayers) throws IOException {
+    if (inLayers && parser.currentToken() == JsonToken.START_ARRAY) {
+      while (parser.nextToken() != JsonToken.END_ARRAY) {
+        readValue(parser, key, false);
+      }
+    } else if (parser.currentToken() != JsonToken.VALUE_NULL) {
+      fields.set(key, parser.getText());
       parser.skipChildren();
-      known |= field >= 0;
-      any = true;
-    }
-    if (any && !known) {
-      sink.reject(Rejection.MALFORMED, "the object has none of the keys " + ArrivalFields.NAMES);
-      return;
-    }
-    try {
-      sink.accept(fields.read(key, timestampNanos));
-    } catch (BadRecordException e) {
-      sink.reject(e.reason, e.problem);
     }
   }
 
   /** One arrival as an object, leaving out what is at its default. */
-  public static byte[] encode(String stream, Arrival arrival) {
+  public static byte[] encode(StreamArrival row) {
+    Arrival arrival = row.arrival();
     ByteArrayOutputStream bytes = new ByteArrayOutputStream(64);
     try (JsonGenerator json = FACTORY.createGenerator(bytes)) {
       json.writeStartObject();
-      json.writeStringField("stream", stream);
+      if (row.stream() != null) {
+        json.writeStringField("stream", row.stream());
+      }
       json.writeFieldName("time");
       json.writeNumber(Seconds.format(arrival.timeNanos()));
       if (arrival.bytes() > 0) {
@@ -127,12 +198,17 @@ public final class JsonArrivals {
       if (arrival.packets() > 1) {
         json.writeNumberField("packets", arrival.packets());
       }
-      if (arrival.durationNanos() > 0) {
+      // There is no key for a coarse clock, but packets spread over its tick are as uncertain.
+      long duration = Math.max(arrival.durationNanos(), arrival.tickNanos());
+      if (duration > 0) {
         json.writeFieldName("duration");
-        json.writeNumber(Seconds.format(arrival.durationNanos()));
+        json.writeNumber(Seconds.format(duration));
       }
       if (arrival.samplingRate() > 1) {
         json.writeNumberField("sampling_rate", arrival.samplingRate());
+      }
+      for (Map.Entry<Field, String> attribute : row.attributes().entrySet()) {
+        json.writeStringField(attribute.getKey().key(), attribute.getValue());
       }
       json.writeEndObject();
     } catch (IOException e) {

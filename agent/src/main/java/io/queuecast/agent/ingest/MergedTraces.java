@@ -1,7 +1,6 @@
 package io.queuecast.agent.ingest;
 
 import io.queuecast.agent.text.BadInputException;
-import io.queuecast.forecast.Arrival;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -10,7 +9,7 @@ import java.util.List;
 import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
-/** Several traces read as one, in order of time, with every arrival's stream named. */
+/** Several traces read as one, in order of time. */
 public final class MergedTraces implements AutoCloseable {
   /** A trace, and the stream that all of it belongs to, if its rows do not say. */
   public record Source(@Nullable String stream, String file) {
@@ -23,22 +22,22 @@ public final class MergedTraces implements AutoCloseable {
     }
   }
 
-  /** An arrival of a named stream, and the trace that it came from. */
-  public record Row(String stream, Arrival arrival, int source) {}
+  /** An arrival, and the trace that it came from. */
+  public record Row(StreamArrival record, int source) {}
 
   private final List<Source> sources;
   private final List<Trace> traces = new ArrayList<>();
   private final PriorityQueue<Row> heads =
-      new PriorityQueue<>(Comparator.comparingLong(row -> row.arrival.timeNanos()));
+      new PriorityQueue<>(Comparator.comparingLong(row -> row.record.arrival().timeNanos()));
 
   /** The trace whose head was last handed out. It is read on demand, as a pipe may block. */
   private int spent = -1;
 
-  public MergedTraces(List<Source> sources, Rejections rejections) {
+  public MergedTraces(List<Source> sources, InputSettings settings, Rejections rejections) {
     this.sources = List.copyOf(sources);
     try {
       for (Source source : sources) {
-        traces.add(Trace.open(source.file, rejections));
+        traces.add(Trace.open(source.file, settings, rejections));
         advance(traces.size() - 1);
       }
     } catch (RuntimeException e) {
@@ -61,15 +60,16 @@ public final class MergedTraces implements AutoCloseable {
     StreamArrival next = traces.get(source).next();
     if (next != null) {
       String given = sources.get(source).stream;
-      String stream = given == null ? next.stream() : given;
-      if (stream == null) {
-        throw new BadInputException(
-            name(source)
-                + ": an arrival names no stream; give one as STREAM="
-                + sources.get(source).file);
-      }
-      heads.add(new Row(stream, next.arrival(), source));
+      heads.add(new Row(given == null ? next : new StreamArrival(given, next.arrival()), source));
     }
+  }
+
+  /** The error for a row that has no stream, and no way to get one. */
+  public BadInputException unnamed(Row row) {
+    return new BadInputException(
+        name(row.source)
+            + ": an arrival names no stream; give one as STREAM="
+            + sources.get(row.source).file);
   }
 
   public String name(int source) {

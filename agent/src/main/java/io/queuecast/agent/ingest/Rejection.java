@@ -12,6 +12,10 @@ public enum Rejection {
   BAD_VALUE,
   /** It names no stream, or one that is not fitted from arrivals. */
   UNKNOWN_STREAM,
+  /** It names no stream, and matches no rule. */
+  UNMATCHED,
+  /** It is of a new interface, and as many as allowed have been discovered. */
+  OVER_LIMIT,
   /** It came after its step had ended. */
   LATE;
 

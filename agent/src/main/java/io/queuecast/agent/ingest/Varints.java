@@ -1,6 +1,7 @@
 package io.queuecast.agent.ingest;
 
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 
 /**
  * Integers in 1 to 10 bytes: zigzag-signed, seven bits a byte, the lowest first, as in protobuf.
@@ -16,6 +17,23 @@ public final class Varints {
       out.put((byte) (rest | 0x80));
     }
     out.put((byte) rest);
+  }
+
+  /** Writes the length of the text in UTF-8, and then that. */
+  public static void writeText(String text, ByteBuffer out) {
+    byte[] bytes = text.getBytes(StandardCharsets.UTF_8);
+    write(bytes.length, out);
+    out.put(bytes);
+  }
+
+  public static String readText(ByteBuffer in) {
+    long length = read(in);
+    if (length < 1 || length > Math.min(in.remaining(), 3 * ArrivalFields.LONGEST_NAME)) {
+      throw new IllegalArgumentException("a name's length is out of range");
+    }
+    byte[] text = new byte[(int) length];
+    in.get(text);
+    return new String(text, StandardCharsets.UTF_8);
   }
 
   public static long read(ByteBuffer in) {

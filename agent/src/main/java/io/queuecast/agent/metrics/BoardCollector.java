@@ -32,6 +32,16 @@ final class BoardCollector implements MultiCollector {
       posting.report().links().forEach(link -> link(series, link));
       posting
           .report()
+          .resolutions()
+          .forEach(
+              (stream, seconds) ->
+                  series.gauge(
+                      "stream_resolution_seconds",
+                      "Shortest time over which the records show the traffic; 0 for plain packets.",
+                      Labels.of("stream", stream),
+                      seconds));
+      posting
+          .report()
           .streams()
           .forEach(
               (stream, predicted) ->
@@ -132,16 +142,18 @@ final class BoardCollector implements MultiCollector {
   private void link(Series series, LinkReport link) {
     Labels labels = Labels.of("link", link.link());
     traffic(series, "link", labels, link.packetsPerSecond(), link.utilization());
-    series.gauge(
-        "link_replayed_loss_ratio",
-        "Share of the window's packets that the replay dropped.",
-        labels,
-        link.lossRatio());
-    series.gauge(
-        "link_replayed_backlog_seconds",
-        "Time needed to send what the replay holds.",
-        labels,
-        link.backlogSeconds());
+    if (link.replayed()) {
+      series.gauge(
+          "link_replayed_loss_ratio",
+          "Share of the window's packets that the replay dropped.",
+          labels,
+          link.lossRatio());
+      series.gauge(
+          "link_replayed_backlog_seconds",
+          "Time needed to send what the replay holds.",
+          labels,
+          link.backlogSeconds());
+    }
     link.fit()
         .ifPresent(
             fit -> {

@@ -50,6 +50,7 @@ public final class BacktestPage {
   public void add(Outcome outcome) {
     outcome
         .prediction()
+        .filter(any -> outcome.replayed())
         .ifPresent(
             prediction ->
                 series

@@ -1,16 +1,21 @@
 package io.queuecast.agent.pipeline;
 
-import io.queuecast.agent.ingest.JsonArrivals;
+import io.queuecast.agent.ingest.ArrivalSink;
+import io.queuecast.agent.ingest.BinaryBatch;
+import io.queuecast.agent.ingest.InputSettings;
+import io.queuecast.agent.ingest.RecordDecoder;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.forecast.Arrival;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.processor.PunctuationType;
@@ -19,6 +24,8 @@ import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
 import org.apache.kafka.streams.processor.api.RecordMetadata;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Decodes records where they land and passes their arrivals on in batches, keyed by group, so that
@@ -27,11 +34,17 @@ import org.jspecify.annotations.Nullable;
 final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, byte[]> {
   private static final Duration FLUSH_EVERY = Duration.ofMillis(200);
 
+  private static final Logger LOG = LoggerFactory.getLogger(DecodeProcessor.class);
+
+  /** A batch is sent once it passes this, far below Kafka's limit on a record. */
+  private static final int FULL_BYTES = 128 << 10;
+
   /** One partition of one topic. */
-  private final class Source implements JsonArrivals.Sink {
+  private final class Source implements ArrivalSink {
+    final Set<String> notes = new HashSet<>();
     final TopicPartition partition;
     final SourceProgress progress = new SourceProgress();
-    final Map<String, Batch.Writer> batches = new HashMap<>();
+    final Map<String, BinaryBatch> batches = new HashMap<>();
     long offset;
     long arrivals;
     long reportedMillis;
@@ -45,13 +58,13 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
       String stream = arrival.stream();
       Groups.Place place = groups.place(stream);
       if (stream == null || place == null) {
-        status.rejections().add(Rejection.UNKNOWN_STREAM, () -> where() + groups.unknown(stream));
+        groups.reject(arrival, this::where, status.rejections());
         return;
       }
-      Batch.Writer batch = batches.computeIfAbsent(place.group(), key -> new Batch.Writer());
+      BinaryBatch batch = batches.computeIfAbsent(place.group(), key -> new BinaryBatch());
       batch.add(stream, arrival.arrival());
       arrivals++;
-      if (batch.isFull()) {
+      if (batch.size() >= FULL_BYTES) {
         batches.remove(place.group());
         send(place.group(), batch, System.currentTimeMillis());
       }
@@ -60,6 +73,13 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
     @Override
     public void reject(Rejection reason, String problem) {
       status.rejections().add(reason, () -> where() + problem);
+    }
+
+    @Override
+    public void note(String remark) {
+      if (notes.add(remark)) {
+        LOG.warn("{}{}", where(), remark);
+      }
     }
 
     String where() {
@@ -78,17 +98,17 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
         status.setLag(partition.toString(), progress.behind(end));
         if (drainedAt > reportedMillis) {
           reportedMillis = drainedAt;
-          send(null, new Batch.Writer(), drainedAt);
+          send(null, new BinaryBatch(), drainedAt);
         }
       }
     }
 
-    void send(@Nullable String group, Batch.Writer batch, long wallMillis) {
+    void send(@Nullable String group, BinaryBatch batch, long wallMillis) {
       context()
           .forward(
               new Record<>(
                   group,
-                  batch.finish(partition.toString(), wallMillis),
+                  Batch.message(partition.toString(), wallMillis, batch),
                   System.currentTimeMillis()));
     }
   }
@@ -97,11 +117,16 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
   private final Groups groups;
   private final Supplier<BrokerWatch.Ends> ends;
   private final PipelineStatus status;
-  private final JsonArrivals decoder = new JsonArrivals();
+  private final RecordDecoder decoder;
   private final Map<String, Source> sources = new HashMap<>();
 
   DecodeProcessor(
-      List<String> topics, Groups groups, Supplier<BrokerWatch.Ends> ends, PipelineStatus status) {
+      List<String> topics,
+      InputSettings input,
+      Groups groups,
+      Supplier<BrokerWatch.Ends> ends,
+      PipelineStatus status) {
+    decoder = new RecordDecoder(input);
     this.topics = topics;
     this.groups = groups;
     this.ends = ends;

@@ -29,6 +29,7 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
     final Forecaster forecaster;
     final Watermark watermark = new Watermark(config.graceNanos());
     long newestInBatch;
+    long heardMillis;
     boolean announcedStale;
 
     Group(String key, Network network) {
@@ -38,6 +39,7 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
     }
 
     void add(Batch batch) {
+      heardMillis = System.currentTimeMillis();
       newestInBatch = Long.MIN_VALUE;
       batch.forEach(
           (stream, arrival) -> {
@@ -133,6 +135,7 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
         CHECK_EVERY,
         PunctuationType.WALL_CLOCK_TIME,
         now -> {
+          owned.values().removeIf(group -> expires(group, now));
           for (Group group : owned.values()) {
             group.advance();
             group.announceIfStale();
@@ -145,14 +148,45 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
     Batch batch = new Batch(record.value());
     if (record.key() == null) {
       drainedAt.merge(batch.source, batch.wallMillis, Math::max);
-    } else if (owned.containsKey(record.key())) {
-      owned.get(record.key()).add(batch);
+      return;
     }
+    String key = record.key();
+    if (!owned.containsKey(key) && groups.isDiscoverable(key)) {
+      groups
+          .discover(key)
+          .ifPresentOrElse(
+              network -> owned.put(key, new Group(key, network)),
+              () ->
+                  batch.forEach(
+                      (stream, arrival) ->
+                          status
+                              .rejections()
+                              .add(Rejection.OVER_LIMIT, () -> Groups.overLimit(key))));
+    }
+    if (owned.containsKey(key)) {
+      owned.get(key).add(batch);
+    }
+  }
+
+  /** Drops a discovered interface that has gone quiet, with its series and its stored forecast. */
+  private boolean expires(Group group, long nowMillis) {
+    if (!groups.isDiscoverable(group.key)
+        || nowMillis - group.heardMillis < config.discovery().orElseThrow().idle().toMillis()) {
+      return false;
+    }
+    release(group.key);
+    context().forward(new Record<String, byte[]>(group.key, null, nowMillis));
+    return true;
+  }
+
+  private void release(String key) {
+    board.release(key);
+    groups.forget(key);
   }
 
   @Override
   public void close() {
-    owned.keySet().forEach(board::release);
+    owned.keySet().forEach(this::release);
     owned.clear();
   }
 }

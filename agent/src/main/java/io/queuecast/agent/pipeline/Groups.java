@@ -1,13 +1,22 @@
 package io.queuecast.agent.pipeline;
 
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.config.Discovery;
+import io.queuecast.agent.ingest.Rejection;
+import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +34,16 @@ public final class Groups {
   private final Map<String, Network> groups = new LinkedHashMap<>();
   private final Map<String, Place> places = new LinkedHashMap<>();
 
-  public Groups(Network network) {
-    for (Network group : network.groups()) {
+  private final Config config;
+  private final Set<String> taken = new HashSet<>();
+  private final Set<String> discovered = new HashSet<>();
+
+  public Groups(Config config) {
+    this.config = config;
+    config.network().links().forEach(link -> taken.add(link.name()));
+    config.network().streams().forEach(stream -> taken.add(stream.name()));
+    config.network().objectives().forEach(objective -> taken.add(objective.name()));
+    for (Network group : config.network().groups()) {
       String key = Collections.min(group.links().stream().map(Link::name).toList());
       groups.put(key, group);
       for (int i = 0; i < group.streams().size(); i++) {
@@ -37,14 +54,54 @@ public final class Groups {
     }
   }
 
-  /** The groups by their keys. */
+  /** The configured groups by their keys. */
   public Map<String, Network> byKey() {
     return Collections.unmodifiableMap(groups);
   }
 
   /** Where a stream that takes arrivals lies, or null if there is none by that name. */
   public @Nullable Place place(@Nullable String stream) {
-    return places.get(stream);
+    Place place = places.get(stream);
+    return place == null && stream != null && isDiscoverable(stream) ? new Place(stream, 0) : place;
+  }
+
+  /** Whether this names an interface that the template applies to. */
+  boolean isDiscoverable(String name) {
+    return config.input().rules().couldDiscover(name) && !taken.contains(name);
+  }
+
+  /**
+   * The group of a new interface, which counts towards the limit until it is forgotten; empty at
+   * the limit.
+   */
+  public synchronized Optional<Network> discover(String key) {
+    Discovery template = config.discovery().orElseThrow();
+    return discovered.size() < template.limit() && discovered.add(key)
+        ? Optional.of(template.group(key))
+        : Optional.empty();
+  }
+
+  synchronized void forget(String key) {
+    discovered.remove(key);
+  }
+
+  /** Says why an interface was not discovered. */
+  public static String overLimit(String key) {
+    return "the interface " + Texts.quote(key) + " is new, and discover.limit has been reached";
+  }
+
+  /** Counts an arrival that has no place. */
+  public void reject(StreamArrival arrival, Supplier<String> where, Rejections rejections) {
+    if (arrival.stream() == null && !config.input().rules().isEmpty()) {
+      rejections.add(
+          Rejection.UNMATCHED,
+          () ->
+              where.get()
+                  + "no rule matches "
+                  + Texts.quote(arrival.attributes().values().toString()));
+    } else {
+      rejections.add(Rejection.UNKNOWN_STREAM, () -> where.get() + unknown(arrival.stream()));
+    }
   }
 
   /** Says why an arrival was late. */
@@ -59,7 +116,7 @@ public final class Groups {
   /** Says why arrivals of this name have no place. */
   public String unknown(@Nullable String stream) {
     return stream == null
-        ? "the arrival names no stream, and the record has no key"
+        ? "the arrival names no stream, the record has no key, and there are no input.rules"
         : "no stream without a model is named "
             + Texts.quote(stream)
             + "; "

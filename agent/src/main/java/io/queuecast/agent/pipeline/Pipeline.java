@@ -119,7 +119,7 @@ public final class Pipeline implements AutoCloseable {
 
   @SuppressWarnings("removal") // StreamPartitioner's one abstract method is marked for removal.
   private Topology topology() {
-    Groups groups = new Groups(config.network());
+    Groups groups = new Groups(config);
     StreamPartitioner<String, byte[]> byGroup =
         (topic, group, batch, partitions) ->
             Optional.of(
@@ -155,7 +155,8 @@ public final class Pipeline implements AutoCloseable {
             settings.topics().toArray(String[]::new))
         .addProcessor(
             "decode",
-            () -> new DecodeProcessor(settings.topics(), groups, watch::ends, status),
+            () ->
+                new DecodeProcessor(settings.topics(), config.input(), groups, watch::ends, status),
             "arrivals")
         .addSink(
             "regroup",

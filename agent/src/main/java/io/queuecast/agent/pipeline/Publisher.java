@@ -1,6 +1,8 @@
 package io.queuecast.agent.pipeline;
 
+import io.queuecast.agent.ingest.BinaryBatch;
 import io.queuecast.agent.ingest.JsonArrivals;
+import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -8,6 +10,9 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -18,15 +23,27 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
 
-/** Sends arrivals to a topic, unkeyed, as real producers do. The topic is made if it is missing. */
+/**
+ * Sends arrivals to a topic, unkeyed, as real producers do: in binary batches, or as JSON one a
+ * record. The topic is made if it is missing.
+ */
 public final class Publisher implements AutoCloseable {
+  private static final int FULL_BYTES = 16 << 10;
+
+  /** A batch waits at most this long, even if the input blocks. */
+  private static final long LINGER_MILLIS = 50;
+
+  private final boolean binary;
+  private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
+  private BinaryBatch batch = new BinaryBatch();
   private final String servers;
   private final String topic;
   private final Producer<byte[], byte[]> producer;
   private final AtomicReference<@Nullable Exception> failure = new AtomicReference<>();
 
-  public Publisher(Map<String, Object> client, String topic)
+  public Publisher(Map<String, Object> client, String topic, boolean binary)
       throws IOException, InterruptedException {
+    this.binary = binary;
     this.servers = String.valueOf(client.get("bootstrap.servers"));
     this.topic = topic;
     try (Admin admin = Brokers.admin(client)) {
@@ -40,12 +57,41 @@ public final class Publisher implements AutoCloseable {
   }
 
   /** Sends without waiting. An earlier failure is thrown here or on closing. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The callback has the result.
   public void send(String stream, Arrival arrival) {
+    send(new StreamArrival(stream, arrival));
+  }
+
+  /** One with no stream goes as JSON, with its attributes for the agent's rules. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Failures are kept by `produce`.
+  public synchronized void send(StreamArrival row) {
     throwIfFailed();
-    producer.send(
-        new ProducerRecord<>(topic, JsonArrivals.encode(stream, arrival)),
-        (sent, error) -> failure.compareAndSet(null, error));
+    if (!binary || row.stream() == null) {
+      produce(JsonArrivals.encode(row));
+      return;
+    } else if (batch.isEmpty()) {
+      timer.schedule(this::flush, LINGER_MILLIS, TimeUnit.MILLISECONDS);
+    }
+    batch.add(row.stream(), row.arrival());
+    if (batch.size() >= FULL_BYTES) {
+      flush();
+    }
+  }
+
+  private synchronized void flush() {
+    if (!batch.isEmpty()) {
+      produce(batch.toBytes());
+      batch = new BinaryBatch();
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback has the result.
+  private void produce(byte[] value) {
+    try {
+      producer.send(
+          new ProducerRecord<>(topic, value), (sent, error) -> failure.compareAndSet(null, error));
+    } catch (KafkaException e) {
+      failure.compareAndSet(null, e);
+    }
   }
 
   private void throwIfFailed() {
@@ -57,8 +103,10 @@ public final class Publisher implements AutoCloseable {
 
   /** Waits until the broker has everything. */
   @Override
-  public void close() {
+  public synchronized void close() {
+    timer.shutdownNow();
     if (failure.get() == null) {
+      flush();
       producer.close();
       throwIfFailed();
     } else {

@@ -1,11 +1,7 @@
 package io.queuecast.agent.text;
 
-import io.queuecast.forecast.Arrival;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
-import java.time.DateTimeException;
-import java.time.Instant;
-import java.time.OffsetDateTime;
 
 /** Reads and writes seconds exactly, as integer nanoseconds. */
 public final class Seconds {
@@ -51,32 +47,6 @@ public final class Seconds {
       throw new ArithmeticException("exponent out of range");
     }
     return seconds.movePointRight(9).setScale(0, RoundingMode.HALF_EVEN).longValueExact();
-  }
-
-  /**
-   * Reads a point in time: seconds, or RFC 3339 text.
-   *
-   * @throws IllegalArgumentException saying what is wrong with it
-   */
-  public static long parseTime(String text) {
-    try {
-      long nanos = text.length() > 10 && text.charAt(4) == '-' ? parseDate(text) : parse(text);
-      if (nanos < -Arrival.LATEST_NANOS || nanos > Arrival.LATEST_NANOS) {
-        throw new ArithmeticException();
-      }
-      return nanos;
-    } catch (NumberFormatException | DateTimeException e) {
-      throw new IllegalArgumentException(
-          "is neither seconds nor an RFC 3339 time with its zone, such as 2026-01-01T00:00:00Z", e);
-    } catch (ArithmeticException e) {
-      throw new IllegalArgumentException(
-          "is out of range: times are in seconds, up to the year 2116", e);
-    }
-  }
-
-  private static long parseDate(String text) {
-    Instant time = OffsetDateTime.parse(text.replaceFirst(" ", "T")).toInstant();
-    return Math.addExact(Math.multiplyExact(time.getEpochSecond(), NANOS), time.getNano());
   }
 
   /** The exact seconds, with no trailing zeros and no exponent. */

@@ -45,6 +45,23 @@ public final class Texts {
     return new BufferedReader(new InputStreamReader(marked, charset), 1 << 16);
   }
 
+  /** Without the blanks at its ends, counting no-break spaces and stray byte-order marks. */
+  public static String trimmed(String text) {
+    int from = 0;
+    int to = text.length();
+    while (from < to && isBlank(text.charAt(from))) {
+      from++;
+    }
+    while (from < to && isBlank(text.charAt(to - 1))) {
+      to--;
+    }
+    return text.substring(from, to);
+  }
+
+  private static boolean isBlank(char c) {
+    return c <= ' ' || (c > '~' && (Character.isSpaceChar(c) || c == 0xFEFF || c == 0x200B));
+  }
+
   /** Text that can neither forge a log line nor drive a terminal. */
   public static String printable(String text) {
     return CONTROL

@@ -14,12 +14,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 class JsonArrivalsTest {
   private static List<Object> decode(String value) {
     List<Object> results = new ArrayList<>();
-    new JsonArrivals()
+    new RecordDecoder(InputSettings.DEFAULT)
         .decode(
             value.replace('\'', '"').getBytes(StandardCharsets.UTF_8),
             "key",
             OptionalLong.of(7),
-            new JsonArrivals.Sink() {
+            new ArrivalSink() {
               @Override
               public void accept(StreamArrival arrival) {
                 results.add(arrival);
@@ -75,7 +75,11 @@ class JsonArrivalsTest {
   @Test
   void whatIsEncodedDecodesUnchanged() {
     Arrival arrival = new Arrival(-1_500_000_001, 3, 4000, 5, 100);
-    assertThat(decode(new String(JsonArrivals.encode("é\"", arrival), StandardCharsets.UTF_8)))
+    assertThat(
+            decode(
+                new String(
+                    JsonArrivals.encode(new StreamArrival("é\"", arrival)),
+                    StandardCharsets.UTF_8)))
         .containsExactly(new StreamArrival("é\"", arrival));
   }
 }

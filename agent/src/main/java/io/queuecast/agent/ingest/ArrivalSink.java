@@ -1,0 +1,16 @@
+package io.queuecast.agent.ingest;
+
+/** Receives what input holds. */
+public interface ArrivalSink {
+  void accept(StreamArrival arrival);
+
+  void reject(Rejection reason, String problem);
+
+  /** A record has two readings, and only a setting can say which. The others will be alike. */
+  default void ambiguous(Rejection reason, String problem) {
+    reject(reason, problem);
+  }
+
+  /** Something that the user should know about input that was read. The texts are a fixed few. */
+  default void note(String remark) {}
+}

@@ -1,0 +1,44 @@
+package io.queuecast.agent.ingest;
+
+import java.util.Collections;
+import java.util.Locale;
+import java.util.Set;
+
+/** What a record can say of an arrival. */
+public enum Field {
+  STREAM,
+  TIME,
+  /** The time since the arrival before. */
+  GAP,
+  /** The time of the record's last packet. */
+  END,
+  DURATION,
+  BYTES,
+  PACKETS,
+  SAMPLING_RATE,
+  EXPORTER,
+  IN_INTERFACE,
+  OUT_INTERFACE,
+  SOURCE,
+  DESTINATION,
+  SOURCE_PORT,
+  DESTINATION_PORT,
+  PROTOCOL,
+  DSCP,
+  /** The whole type-of-service byte, whose top six bits are the DSCP. */
+  TOS;
+
+  /** The fields that rules can ask about. */
+  public static final Set<Field> ATTRIBUTES =
+      Collections.unmodifiableSet(java.util.EnumSet.range(EXPORTER, DSCP));
+
+  /** Its key in queuecast's own JSON and CSV, such as {@code sampling_rate}. */
+  public String key() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  /** Its key in the configuration, such as {@code sampling-rate}. */
+  public String setting() {
+    return key().replace('_', '-');
+  }
+}

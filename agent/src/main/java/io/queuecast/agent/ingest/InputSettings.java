@@ -1,0 +1,52 @@
+package io.queuecast.agent.ingest;
+
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What input does not say about itself.
+ *
+ * @param zone of times that name none
+ * @param timeUnitNanos of times written as numbers; 0 if the key or their size must tell
+ * @param timeFormat of dates in a form that is not recognised
+ * @param samplingRate to use in place of the records' own; 0 to use theirs
+ * @param mss the TCP segment size into which a capture's merged frames are split; 0 to leave them
+ * @param fields by dotted JSON path or column title, the field that it holds
+ * @param columns the titles for a table that has no header
+ * @param gaps whether a table's times are gaps; empty if their order must tell
+ */
+public record InputSettings(
+    Optional<ZoneId> zone,
+    long timeUnitNanos,
+    Optional<DateTimeFormatter> timeFormat,
+    long samplingRate,
+    int mss,
+    Map<String, Field> fields,
+    List<String> columns,
+    Optional<Boolean> gaps,
+    StreamRules rules) {
+  public static final InputSettings DEFAULT =
+      new InputSettings(
+          Optional.empty(),
+          0,
+          Optional.empty(),
+          0,
+          0,
+          Map.of(),
+          List.of(),
+          Optional.empty(),
+          StreamRules.NONE);
+
+  /** Reads the name of a unit of time. */
+  public static long timeUnit(String text) {
+    Long nanos = Times.UNITS.get(text.toLowerCase(Locale.ROOT));
+    if (nanos == null) {
+      throw new IllegalArgumentException("is not s, ms, us or ns");
+    }
+    return nanos;
+  }
+}

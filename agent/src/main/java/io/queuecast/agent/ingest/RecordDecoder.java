@@ -1,0 +1,76 @@
+package io.queuecast.agent.ingest;
+
+import io.queuecast.forecast.Arrival;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** Decodes a Kafka record's value, in whichever format its first bytes show. Not thread-safe. */
+public final class RecordDecoder {
+  static final int LONGEST = 16 << 20;
+
+  final ArrivalFields fields;
+  final JsonArrivals json;
+  private final long samplingRate;
+
+  public RecordDecoder(InputSettings settings) {
+    this(settings, false);
+  }
+
+  RecordDecoder(InputSettings settings, boolean inSequence) {
+    fields = new ArrivalFields(settings, inSequence);
+    json = new JsonArrivals(settings, fields);
+    samplingRate = settings.samplingRate();
+  }
+
+  /** The record's key and timestamp serve where an arrival has no stream or time. */
+  public void decode(
+      byte[] value, @Nullable String key, OptionalLong timestampNanos, ArrivalSink sink) {
+    if (value.length > LONGEST) {
+      sink.reject(Rejection.MALFORMED, "a record may be at most 16 MiB");
+    } else if (BinaryBatch.startsWithMark(value)) {
+      batch(value, sink);
+    } else if (FlowProtobuf.isBare(value, 0)) {
+      FlowProtobuf.decode(value, fields, key, timestampNanos, sink);
+    } else if (FlowProtobuf.isPrefixed(value, 0)) {
+      BufferedInputStream in =
+          new BufferedInputStream(new ByteArrayInputStream(value), value.length);
+      try {
+        for (byte[] message = FlowProtobuf.nextMessage(in);
+            message != null;
+            message = FlowProtobuf.nextMessage(in)) {
+          FlowProtobuf.decode(message, fields, key, timestampNanos, sink);
+        }
+      } catch (IOException e) {
+        sink.reject(Rejection.MALFORMED, String.valueOf(e.getMessage()));
+      }
+    } else {
+      json.decode(value, key, timestampNanos, sink);
+    }
+  }
+
+  void batch(byte[] value, ArrivalSink sink) {
+    try {
+      BinaryBatch.read(
+          ByteBuffer.wrap(value),
+          (stream, a) ->
+              sink.accept(
+                  new StreamArrival(
+                      stream,
+                      samplingRate == 0
+                          ? a
+                          : new Arrival(
+                              a.timeNanos(),
+                              a.packets(),
+                              a.bytes(),
+                              a.durationNanos(),
+                              samplingRate,
+                              a.tickNanos()))));
+    } catch (IllegalArgumentException e) {
+      sink.reject(Rejection.MALFORMED, "a bad binary batch: " + e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package io.queuecast.agent.ingest;
+
+import inet.ipaddr.IPAddress;
+import inet.ipaddr.IPAddressString;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Names the stream of a record that names none, from its other fields.
+ *
+ * @param rules tried in order
+ * @param discoverBy the interface after which a record that matches no rule is named
+ */
+public record StreamRules(List<Rule> rules, Optional<Field> discoverBy) {
+  public static final StreamRules NONE = new StreamRules(List.of(), Optional.empty());
+
+  private static final Pattern DISCOVERED = Pattern.compile("[\\w.:-]{1,64}/[\\w./:-]{1,64}");
+  private static final Pattern RANGE = Pattern.compile("(\\d{1,10})(?:\\h*-\\h*(\\d{1,10}))?");
+  private static final Map<String, String> PROTOCOLS =
+      Map.of(
+          "icmp",
+          "1",
+          "tcp",
+          "6",
+          "udp",
+          "17",
+          "gre",
+          "47",
+          "esp",
+          "50",
+          "icmpv6",
+          "58",
+          "ipv6-icmp",
+          "58",
+          "sctp",
+          "132");
+
+  /** A test that one of these fields passes. */
+  public record Condition(List<Field> fields, Predicate<String> test) {
+    /**
+     * Reads a value to match: an address or a prefix, a number or a range, or a name.
+     *
+     * @throws IllegalArgumentException if it is not of the field's kind
+     */
+    public static Predicate<String> test(Field field, String text) {
+      IPAddress prefix = new IPAddressString(text).getAddress();
+      boolean address = field == Field.SOURCE || field == Field.DESTINATION;
+      if (prefix != null
+          && text.matches(".*(:|\\..*\\..*\\.).*")
+          && (address || field == Field.EXPORTER)) {
+        IPAddress block = prefix.isPrefixed() ? prefix.toPrefixBlock() : prefix;
+        return value -> {
+          IPAddress seen = value.length() > 64 ? null : new IPAddressString(value).getAddress();
+          return seen != null && block.contains(seen);
+        };
+      } else if (address) {
+        throw new IllegalArgumentException("is not an address or a prefix, such as 10.0.0.0/8");
+      }
+      Matcher range = RANGE.matcher(numbered(text));
+      long most =
+          switch (field) {
+            case DSCP -> 63;
+            case PROTOCOL -> 255;
+            case SOURCE_PORT, DESTINATION_PORT -> 65_535;
+            default -> Long.MAX_VALUE;
+          };
+      if (!range.matches() && most == Long.MAX_VALUE) {
+        return text::equals;
+      }
+      long low = range.matches() ? Long.parseLong(range.group(1)) : Long.MAX_VALUE;
+      long high = range.matches() && range.group(2) != null ? Long.parseLong(range.group(2)) : low;
+      if (low > high || high > most) {
+        throw new IllegalArgumentException(
+            "is not a number or a rising range such as 10-20, up to " + most);
+      }
+      return value -> {
+        long number = org.apache.commons.lang3.math.NumberUtils.toLong(numbered(value), -1);
+        return number >= low && number <= high;
+      };
+    }
+
+    private static String numbered(String text) {
+      return PROTOCOLS.getOrDefault(text.toLowerCase(Locale.ROOT), text);
+    }
+
+    boolean holds(Function<Field, @Nullable String> record) {
+      for (Field field : fields) {
+        String value = record.apply(field);
+        if (value != null && test.test(value)) {
+          return true;
+        }
+      }
+      return false;
+    }
+  }
+
+  /** Records that meet all the conditions belong to the stream. */
+  public record Rule(String stream, List<Condition> conditions) {}
+
+  public boolean isEmpty() {
+    return rules.isEmpty() && discoverBy.isEmpty();
+  }
+
+  /** Whether a name is one that discovery could give: {@code EXPORTER/INTERFACE}. */
+  public boolean couldDiscover(String stream) {
+    return discoverBy.isPresent() && DISCOVERED.matcher(stream).matches();
+  }
+
+  @Nullable String assign(Function<Field, @Nullable String> record) {
+    for (Rule rule : rules) {
+      if (rule.conditions.stream().allMatch(condition -> condition.holds(record))) {
+        return rule.stream;
+      }
+    }
+    String exporter = record.apply(Field.EXPORTER);
+    String port = discoverBy.isEmpty() ? null : record.apply(discoverBy.get());
+    // Interface 0 is how exporters say that they do not know.
+    return exporter == null
+            || port == null
+            || port.equals("0")
+            || !couldDiscover(exporter + "/" + port)
+        ? null
+        : exporter + "/" + port;
+  }
+}
