@@ -200,6 +200,8 @@ class AgentIT {
               "{\"stream\": \"wan\"}")) {
         producer.send(new ProducerRecord<>("rough", 0, "lan", bad));
       }
+      producer.send(
+          new ProducerRecord<>("rough", 2, "lan", "{\"time\": \"2099-01-01T00:00:00Z\"}"));
       // Keyed, timed by the record and up to 1.5 s out of order; the other partitions stay idle.
       SplittableRandom random = new SplittableRandom(1);
       for (long millis = 100_000; millis < 112_000; millis += 4) {
@@ -219,7 +221,7 @@ class AgentIT {
       assertThat(metrics(agent))
           .doesNotContain("queuecast_violation_probability", "queuecast_violation_level")
           .contains(
-              "queuecast_arrivals_total 3001.0",
+              "queuecast_arrivals_total 3002.0",
               "{reason=\"malformed\"} 2.0",
               "{reason=\"bad_time\"} 1.0",
               "{reason=\"bad_value\"} 1.0",

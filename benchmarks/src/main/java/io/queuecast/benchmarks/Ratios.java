@@ -69,6 +69,11 @@ public final class Ratios {
       millis.put(name, result.getPrimaryResult().getScore());
       System.out.printf("%-34s %10.2f ms%n", name, result.getPrimaryResult().getScore());
     }
+    for (int megabits : args.length > 0 ? new int[0] : new int[] {10, 10_000}) {
+      System.out.printf(
+          "%-34s %10.2f MB (under 2)%n",
+          "window at " + megabits + " Mbit/s", WindowMemory.megabytes(megabits * 1e6));
+    }
     for (Target target : TARGETS) {
       Double above = millis.get(target.above);
       Double below = millis.get(target.below);

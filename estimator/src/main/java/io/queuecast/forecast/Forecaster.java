@@ -191,6 +191,10 @@ public final class Forecaster {
 
   private void endStep(Replay current) {
     StepArrivals arrivals = pending.remove(endedNanos);
+    if (latestStart == endedNanos) {
+      latest = new StepArrivals(); // Or an idle link would keep its last step's packets.
+      latestStart = Long.MIN_VALUE;
+    }
     endedNanos += timing.stepNanos();
     if (arrivals != null) {
       lastHeardNanos = endedNanos;

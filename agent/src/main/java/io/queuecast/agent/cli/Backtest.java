@@ -6,9 +6,9 @@ import io.queuecast.agent.ingest.MergedTraces;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.pipeline.Frontier;
 import io.queuecast.agent.pipeline.Groups;
 import io.queuecast.agent.text.BadInputException;
-import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Outcome;
 import io.queuecast.forecast.Report;
@@ -24,9 +24,11 @@ import java.util.function.Function;
 final class Backtest {
   private static final class Group {
     final Forecaster forecaster;
-    long newestNanos = -Arrival.LATEST_NANOS;
+    final Frontier frontier;
+    long newestNanos = Frontier.NONE;
 
-    Group(Forecaster forecaster) {
+    Group(Forecaster forecaster, Frontier frontier) {
+      this.frontier = frontier;
       this.forecaster = forecaster;
     }
   }
@@ -42,7 +44,11 @@ final class Backtest {
     this.config = config;
     this.rejections = rejections;
     groups = new Groups(config);
-    starter = network -> new Group(new Forecaster(network, config.timing(), reports, outcomes));
+    starter =
+        network ->
+            new Group(
+                new Forecaster(network, config.timing(), reports, outcomes),
+                new Frontier(config.timing()));
     groups.byKey().forEach((key, network) -> running.put(key, starter.apply(network)));
   }
 
@@ -81,7 +87,7 @@ final class Backtest {
     } else if (!group.forecaster.offer(place.index(), row.arrival())) {
       rejections.add(Rejection.LATE, () -> trace + ": " + Groups.late(stream, row.arrival()));
     }
-    group.newestNanos = Math.max(group.newestNanos, row.arrival().timeNanos());
+    group.newestNanos = group.frontier.add(row.arrival().timeNanos());
     group.forecaster.advanceTo(group.newestNanos - config.graceNanos());
   }
 }

@@ -28,6 +28,7 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
     final String key;
     final Forecaster forecaster;
     final Watermark watermark = new Watermark(config.graceNanos());
+    final Map<String, Frontier> frontiers = new HashMap<>();
     long newestInBatch;
     long heardMillis;
     boolean announcedStale;
@@ -40,7 +41,9 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
 
     void add(Batch batch) {
       heardMillis = System.currentTimeMillis();
-      newestInBatch = Long.MIN_VALUE;
+      Frontier frontier =
+          frontiers.computeIfAbsent(batch.source, source -> new Frontier(config.timing()));
+      newestInBatch = Frontier.NONE;
       batch.forEach(
           (stream, arrival) -> {
             Groups.Place place = groups.place(stream);
@@ -50,14 +53,14 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
                   .add(
                       Rejection.UNKNOWN_STREAM, () -> batch.source + ": " + groups.unknown(stream));
             } else if (forecaster.offer(place.index(), arrival)) {
-              newestInBatch = Math.max(newestInBatch, arrival.timeNanos());
+              newestInBatch = frontier.add(arrival.timeNanos());
             } else {
               status
                   .rejections()
                   .add(Rejection.LATE, () -> batch.source + ": " + Groups.late(stream, arrival));
             }
           });
-      if (newestInBatch > Long.MIN_VALUE) {
+      if (newestInBatch > Frontier.NONE) {
         watermark.delivered(batch.source, batch.wallMillis, newestInBatch);
         advance();
       }

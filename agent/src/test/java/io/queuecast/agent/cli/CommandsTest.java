@@ -10,12 +10,15 @@ import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CommandsTest {
   @TempDir private Path folder;
@@ -61,6 +64,20 @@ class CommandsTest {
         .hasSize(3)
         .startsWith("start,objective,probability,model_probability,violated");
     assertThat(Files.readAllLines(rows).get(1)).startsWith("60,\"'=SUM(1,2)\",").endsWith(",0");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3000})
+  void oneRecordDatedYearsAheadChangesNothing(int line) throws IOException {
+    List<String> rows = new ArrayList<>(List.of("time"));
+    IntStream.range(0, 7000).forEach(i -> rows.add("" + i / 100.0));
+    Path trace = folder.resolve("t.csv");
+    JsonNode clean =
+        Cli.run("backtest", config("o"), "lan=" + Files.write(trace, rows), "--json").json();
+    rows.add(line, "300000000");
+    assertThat(clean.at("/objectives/o/periods").asInt()).isEqualTo(9);
+    assertThat(Cli.run("backtest", config("o"), "lan=" + Files.write(trace, rows), "--json").json())
+        .isEqualTo(clean);
   }
 
   @Test
