@@ -63,7 +63,7 @@ final class AnalyzeCommand implements Runnable {
   @Override
   public void run() {
     Method chosen = method();
-    Network network = Config.offline(file).network();
+    Network network = Config.offline(file).declaredNetwork();
     Map<String, Integer> backlog = backlogs.checked(network);
     Analysis analysis = chosen.analyze(network);
     Figures figures = new Figures();

@@ -42,7 +42,7 @@ final class SimulateCommand implements Runnable {
     if (!(packets >= 1000 && packets <= 1e12)) {
       throw new BadInputException("--packets must be from 1000 to 1e12");
     }
-    Network network = Config.offline(file).network();
+    Network network = Config.offline(file).declaredNetwork();
     Map<String, Integer> backlog = backlogs.checked(network);
     Simulation simulation = new Simulation(network, seed, (long) packets);
     Figures figures = new Figures();

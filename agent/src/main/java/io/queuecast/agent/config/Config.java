@@ -52,6 +52,15 @@ public record Config(
     return read(ConfigNode.parse(name, text), environment);
   }
 
+  /** The network, for work that has no arrivals to discover one from. */
+  public Network declaredNetwork() {
+    if (network.streams().isEmpty()) {
+      throw new BadInputException(
+          "this needs links and streams; `discover` makes them only from arrivals");
+    }
+    return network;
+  }
+
   private static String text(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
       byte[] bytes = in.readNBytes(LONGEST_FILE + 1);

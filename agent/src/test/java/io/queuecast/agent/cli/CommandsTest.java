@@ -114,6 +114,11 @@ class CommandsTest {
             Cli.run("inspect", config),
             Cli.run("inspect", folder),
             Cli.run("run", config),
+            Cli.run(
+                "simulate",
+                Files.writeString(
+                    folder.resolve("d.yaml"),
+                    "discover: {link: {rate: 1Gbit/s}, objective: {loss: 0, interval: 1s}}")),
             Cli.run("backtest", config, "wan=x.csv"),
             Cli.run("publish", "x.csv", "--bootstrap-servers", "a", "--topic", "t"))) {
       assertThat(result.status()).isEqualTo(2);
