@@ -6,7 +6,6 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.demo.EmbeddedBroker;
-import io.queuecast.agent.text.Texts;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,7 +17,6 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.zip.GZIPInputStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -73,10 +71,7 @@ class AgentIT {
   @Test
   void realTrafficGivesTheForecastsOfBacktestToPrometheus() throws Exception {
     Path trace = folder.resolve("cut.csv");
-    try (BufferedReader all =
-        Texts.reader(
-            new GZIPInputStream(
-                Files.newInputStream(Outside.shared("traces/bellcore-lan.csv.gz"))))) {
+    try (BufferedReader all = Outside.trace("bellcore-lan")) {
       Files.write(
           trace,
           all.lines()

@@ -6,13 +6,11 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.text.Texts;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
-import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -79,10 +77,7 @@ class OfflineCommandsTest {
   }
 
   private Path cut(String trace, int lines) throws IOException {
-    try (BufferedReader all =
-        Texts.reader(
-            new GZIPInputStream(
-                Files.newInputStream(Outside.shared("traces/" + trace + ".csv.gz"))))) {
+    try (BufferedReader all = Outside.trace(trace)) {
       return Files.write(folder.resolve("cut.csv"), all.lines().limit(lines + 1).toList());
     }
   }

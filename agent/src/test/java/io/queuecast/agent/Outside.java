@@ -2,11 +2,15 @@ package io.queuecast.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.queuecast.agent.text.Texts;
+import java.io.BufferedReader;
 import java.io.File;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.stream.Stream;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Assumptions;
 
 /** What tests use beyond Java and Maven. Without it a test is skipped, or fails when CI=true. */
@@ -21,6 +25,12 @@ public final class Outside {
     Path file = ROOT.resolveSibling("shared").resolve(name);
     need(Files.exists(file), "../shared/" + name + " is missing");
     return file;
+  }
+
+  /** The lines of one of the real traces. */
+  public static BufferedReader trace(String name) throws IOException {
+    return Texts.reader(
+        new GZIPInputStream(Files.newInputStream(shared("traces/" + name + ".csv.gz"))));
   }
 
   /** A program on the PATH. */

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.text.Seconds;
-import io.queuecast.agent.text.Texts;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,7 +11,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -54,10 +52,7 @@ class TracesAccuracy {
   void sampled(int oneIn) throws IOException {
     SplittableRandom random = new SplittableRandom(1);
     Path trace = folder.resolve("sampled.csv");
-    try (BufferedReader all =
-        Texts.reader(
-            new GZIPInputStream(
-                Files.newInputStream(Outside.shared("traces/bellcore-lan.csv.gz"))))) {
+    try (BufferedReader all = Outside.trace("bellcore-lan")) {
       Files.write(
           trace,
           all.lines().filter(line -> line.equals("time") || random.nextInt(oneIn) == 0).toList());
@@ -106,10 +101,7 @@ class TracesAccuracy {
 
   /** 500 seconds of a trace, moved to start at 0. */
   private Path stretch(String trace, int from) throws IOException {
-    try (BufferedReader all =
-        Texts.reader(
-            new GZIPInputStream(
-                Files.newInputStream(Outside.shared("traces/" + trace + ".csv.gz"))))) {
+    try (BufferedReader all = Outside.trace(trace)) {
       List<String> lines = new ArrayList<>(List.of(all.readLine()));
       all.lines()
           .map(line -> line.split(",", 2))

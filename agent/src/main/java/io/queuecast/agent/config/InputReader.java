@@ -50,17 +50,7 @@ public final class InputReader {
             .flatMap(all -> all.items().stream())
             .map(rule -> rule(rule, streams))
             .toList();
-    InputSettings base =
-        new InputSettings(
-            Optional.empty(),
-            0,
-            Optional.empty(),
-            0,
-            0,
-            Map.of(),
-            List.of(),
-            Optional.empty(),
-            new StreamRules(rules, discoverBy));
+    InputSettings base = InputSettings.of(new StreamRules(rules, discoverBy));
     return section.map(node -> read(node, base)).orElse(base);
   }
 

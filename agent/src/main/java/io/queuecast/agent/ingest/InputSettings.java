@@ -29,17 +29,13 @@ public record InputSettings(
     List<String> columns,
     Optional<Boolean> gaps,
     StreamRules rules) {
-  public static final InputSettings DEFAULT =
-      new InputSettings(
-          Optional.empty(),
-          0,
-          Optional.empty(),
-          0,
-          0,
-          Map.of(),
-          List.of(),
-          Optional.empty(),
-          StreamRules.NONE);
+  public static final InputSettings DEFAULT = of(StreamRules.NONE);
+
+  /** These rules, and every other setting at its default. */
+  public static InputSettings of(StreamRules rules) {
+    return new InputSettings(
+        Optional.empty(), 0, Optional.empty(), 0, 0, Map.of(), List.of(), Optional.empty(), rules);
+  }
 
   /** Reads the name of a unit of time. */
   public static long timeUnit(String text) {

@@ -26,9 +26,10 @@ public final class Frontier {
       leap = NONE;
     } else {
       long earlier = Math.min(leap, timeNanos);
-      leap = Math.max(leap, timeNanos);
-      nanos = Math.max(nanos, leap - earlier <= windowNanos ? leap : earlier);
-      leap = nanos == leap ? NONE : timeNanos;
+      long later = Math.max(leap, timeNanos);
+      boolean agree = later - earlier <= windowNanos;
+      nanos = Math.max(nanos, agree ? later : earlier);
+      leap = agree ? NONE : timeNanos;
     }
     return nanos;
   }
