@@ -1,4 +1,3 @@
-import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Holds;
 import io.queuecast.forecast.Report;
@@ -67,9 +66,9 @@ public final class VoiceAdmission {
                     "loss", Objective.Scope.LINK, "t1", LOSS, OptionalDouble.of(TOLERANCE))));
     private final PacketStream call = PacketStream.declared("call", ROUTE, BYTES, VOICE);
     private final Holds holds = new Holds(timing);
-    private Report latest = Forecaster.beforeArrivals(network);
     private final Forecaster forecaster =
-        new Forecaster(network, timing, report -> latest = report, outcome -> {});
+        new Forecaster(network, timing, report -> this.latest = report, outcome -> {});
+    private Report latest = forecaster.beforeArrivals();
 
     @Override
     public boolean admits(long now, int calls) {
@@ -87,7 +86,7 @@ public final class VoiceAdmission {
 
     @Override
     public void saw(long packetTime) {
-      forecaster.offer(0, Arrival.of(packetTime, BYTES));
+      forecaster.offer(0, packetTime, BYTES);
     }
   }
 

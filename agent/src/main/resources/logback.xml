@@ -8,6 +8,7 @@
   </appender>
   <logger name="io.queuecast" level="${QUEUECAST_LOG:-INFO}"/>
   <!-- Kafka's clients warn at every retry; the agent reports the same conditions once. -->
+  <logger name="org.apache.kafka.clients.NetworkClient" level="${QUEUECAST_KAFKA_LOG:-OFF}"/>
   <root level="${QUEUECAST_KAFKA_LOG:-ERROR}">
     <appender-ref ref="stderr"/>
   </root>

@@ -12,7 +12,15 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
   private static final List<String> TOP_DOWN =
       List.of(
-          "forecast", "simulation", "network", "horizon", "fit", "queue", "traffic", "numerics");
+          "forecast",
+          "simulation",
+          "network",
+          "horizon",
+          "fit",
+          "queue",
+          "traffic",
+          "state",
+          "numerics");
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())

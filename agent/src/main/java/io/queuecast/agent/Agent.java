@@ -1,9 +1,15 @@
 package io.queuecast.agent;
 
+import io.queuecast.agent.admission.AdmissionDesk;
+import io.queuecast.agent.admission.HoldLog;
 import io.queuecast.agent.config.Config;
+import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.agent.http.AdmissionRoutes;
 import io.queuecast.agent.http.HttpApi;
+import io.queuecast.agent.http.Peers;
 import io.queuecast.agent.pipeline.Board;
+import io.queuecast.agent.pipeline.Groups;
 import io.queuecast.agent.pipeline.Pipeline;
 import io.queuecast.agent.pipeline.PipelineStatus;
 import io.queuecast.agent.text.BadInputException;
@@ -14,8 +20,10 @@ import java.util.concurrent.CompletableFuture;
 /** The pipeline and the HTTP routes that show its forecasts. It runs from when it is built. */
 public final class Agent implements AutoCloseable {
   private final Board board;
-  private final HttpApi http;
+  private final PipelineStatus status = new PipelineStatus();
   private final Pipeline pipeline;
+  private final HoldLog holds;
+  private final HttpApi http;
   private final String host;
 
   public Agent(Config config) throws IOException {
@@ -26,25 +34,32 @@ public final class Agent implements AutoCloseable {
                 () ->
                     new BadInputException(
                         "the agent needs a 'kafka' section with bootstrap-servers and topics"));
-    PipelineStatus status = new PipelineStatus();
+    Groups groups = new Groups(config);
     host = config.http().host();
     board = new Board(InstantSource.system(), config.staleAfter());
-    http = new HttpApi(config, board, status);
-    try {
-      pipeline = new Pipeline(config, kafka, board, status);
-    } catch (IOException | RuntimeException e) {
-      http.close();
-      throw e;
-    }
+    pipeline = new Pipeline(config, kafka, groups, board, status);
+    holds = new HoldLog(kafka);
+    AdmissionRoutes admission =
+        new AdmissionRoutes(
+            groups,
+            board,
+            new AdmissionDesk(config, groups, board, holds),
+            new Peers(pipeline::owner, config.http().token()));
+    http = new HttpApi(config.http(), board, status, admission);
+    pipeline.start(config.http().advertised(http.port()));
   }
 
   /** Where HTTP is served, with no slash at the end. */
   public String url() {
-    return "http://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + http.port();
+    return "http://" + HttpSettings.address(host, http.port());
   }
 
   public Board board() {
     return board;
+  }
+
+  public PipelineStatus status() {
+    return status;
   }
 
   /** Completes with the cause if the agent fails for good. */
@@ -56,5 +71,6 @@ public final class Agent implements AutoCloseable {
   public void close() {
     pipeline.close();
     http.close();
+    holds.close();
   }
 }

@@ -5,7 +5,6 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.demo.EmbeddedBroker;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,40 +22,25 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class AgentIT {
   private static final Duration PATIENCE = Duration.ofSeconds(90);
-  private static EmbeddedBroker broker;
-  private static Topics topics;
+  private final Topics topics = SharedBroker.TOPICS;
 
   @TempDir private Path folder;
-
-  @BeforeAll
-  static void startBroker() throws IOException {
-    broker = new EmbeddedBroker();
-    topics = new Topics(broker.address());
-  }
-
-  @AfterAll
-  static void stopBroker() {
-    broker.close();
-  }
 
   private Path config(String name, String more) throws IOException {
     return Files.writeString(
         folder.resolve("agent.yaml"),
-        """
-        kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %2$s, partitions: 2}
-        http: {port: 0}
-        links: {wan: {rate: 3.6Mbit/s, buffer: 32 packets}}
-        streams: {lan: {path: [wan]}}
-        objectives: {'loss "1%%"': {link: wan, loss: 1%%, interval: 1s, tolerate: 5%%}}
-        """
-                .formatted(broker.address(), name)
+        SharedBroker.kafka(name, "partitions: 2")
+            + """
+            http: {port: 0}
+            links: {wan: {rate: 3.6Mbit/s, buffer: 32 packets}}
+            streams: {lan: {path: [wan]}}
+            objectives: {'loss "1%"': {link: wan, loss: 1%, interval: 1s, tolerate: 5%}}
+            """
             + more);
   }
 
@@ -92,13 +76,13 @@ class AgentIT {
     topics.create("bellcore", 4);
     try (Agent agent = new Agent(Config.load(config, Map.of()));
         Prometheus prometheus = new Prometheus(folder, agent.url(), "")) {
-      await().atMost(PATIENCE).until(() -> Web.get(agent.url() + "/readyz").statusCode() == 200);
+      Web.awaitReady(agent.url());
       assertThat(
               Cli.run(
                       "publish",
                       "lan=" + trace,
                       "--bootstrap-servers",
-                      broker.address(),
+                      topics.broker(),
                       "--encoding",
                       "json",
                       "--topic",
@@ -133,7 +117,7 @@ class AgentIT {
     checkTopics();
   }
 
-  private static void checkTopics() throws Exception {
+  private void checkTopics() throws Exception {
     try (Admin admin = Admin.create(topics.client())) {
       for (int p = 0; p < 4; p++) {
         TopicPartition partition = new TopicPartition("bellcore", p);
@@ -159,7 +143,7 @@ class AgentIT {
     }
   }
 
-  private static Map<Long, Double> readyForecasts(String topic) throws IOException {
+  private Map<Long, Double> readyForecasts(String topic) throws IOException {
     return topics.read(topic).stream()
         .filter(message -> message.has("violation_probability"))
         .collect(

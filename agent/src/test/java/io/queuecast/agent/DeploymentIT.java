@@ -2,7 +2,6 @@ package io.queuecast.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -14,12 +13,10 @@ import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.demo.DemoTraffic;
-import io.queuecast.agent.demo.EmbeddedBroker;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -157,30 +154,25 @@ class DeploymentIT {
                 : List.of());
     command.addAll(List.of(entry.replace("\"", "").split(", ")));
     int port = Web.freePort();
-    try (EmbeddedBroker broker = new EmbeddedBroker()) {
-      new Topics(broker.address()).create("packet-arrivals", 1);
-      String config =
-          text("docker/queuecast.yaml")
-              .replace("kafka:9092", broker.address())
-              .replace("0.0.0.0", "127.0.0.1")
-              .replace("9464", "" + port);
-      command.addAll(
-          List.of("run", Files.writeString(folder.resolve("queuecast.yaml"), config).toString()));
-      Process agent =
-          new ProcessBuilder(command)
-              .directory(folder.toFile())
-              .inheritIO()
-              .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-              .start();
-      try {
-        await()
-            .atMost(Duration.ofSeconds(60))
-            .ignoreExceptions()
-            .until(() -> Web.get("http://127.0.0.1:" + port + "/readyz").statusCode() == 200);
-      } finally {
-        agent.destroy();
-        agent.waitFor();
-      }
+    SharedBroker.TOPICS.create("packet-arrivals", 1);
+    String config =
+        text("docker/queuecast.yaml")
+            .replace("kafka:9092", SharedBroker.TOPICS.broker())
+            .replace("0.0.0.0", "127.0.0.1")
+            .replace("9464", "" + port);
+    command.addAll(
+        List.of("run", Files.writeString(folder.resolve("queuecast.yaml"), config).toString()));
+    Process agent =
+        new ProcessBuilder(command)
+            .directory(folder.toFile())
+            .inheritIO()
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .start();
+    try {
+      Web.awaitReady("http://127.0.0.1:" + port);
+    } finally {
+      agent.destroy();
+      agent.waitFor();
     }
   }
 }

@@ -4,16 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.demo.EmbeddedBroker;
-import io.queuecast.agent.ingest.BinaryBatch;
-import io.queuecast.agent.ingest.Varints;
+import io.queuecast.agent.pipeline.Batch;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Arrival;
-import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
 import java.net.http.HttpRequest;
-import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,8 +24,6 @@ import java.util.stream.LongStream;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -38,29 +32,15 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Producers' formats, rules and discovery, through a real broker. */
 class InputsIT {
   private static final Duration PATIENCE = Duration.ofSeconds(60);
-  private static EmbeddedBroker broker;
-  private static Topics topics;
+  private final Topics topics = SharedBroker.TOPICS;
   @TempDir private Path folder;
 
-  @BeforeAll
-  static void startBroker() throws IOException {
-    broker = new EmbeddedBroker();
-    topics = new Topics(broker.address());
-  }
-
-  @AfterAll
-  static void stopBroker() {
-    broker.close();
-  }
-
-  private static Agent agent(String name, String more) throws Exception {
+  private Agent agent(String name, String more) throws Exception {
     topics.create(name, 1);
     return new Agent(
         Config.parse(
             "test",
-            "kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %2$s, partitions: 2}\nhttp: {port: 0}\ngrace: 0\n"
-                    .formatted(broker.address(), name)
-                + more,
+            SharedBroker.kafka(name, "partitions: 2") + "http: {port: 0}\ngrace: 0\n" + more,
             Map.of()));
   }
 
@@ -68,7 +48,7 @@ class InputsIT {
     return Web.get(agent.url() + "/metrics").body();
   }
 
-  private static KafkaProducer<byte[], byte[]> producer() {
+  private KafkaProducer<byte[], byte[]> producer() {
     return new KafkaProducer<>(
         topics.client(), new ByteArraySerializer(), new ByteArraySerializer());
   }
@@ -103,12 +83,14 @@ class InputsIT {
               () -> {
                 Map<String, List<Arrival>> decoded = new HashMap<>();
                 for (byte[] message : topics.values("samples-batches")) {
-                  ByteBuffer batch = ByteBuffer.wrap(message).position(1);
-                  Varints.readText(batch);
-                  BinaryBatch.read(
-                      batch.position(batch.position() + Long.BYTES),
-                      (stream, arrival) ->
-                          decoded.computeIfAbsent(stream, key -> new ArrayList<>()).add(arrival));
+                  new Batch(message)
+                      .read(
+                          0,
+                          stream ->
+                              arrival ->
+                                  decoded
+                                      .computeIfAbsent(stream, key -> new ArrayList<>())
+                                      .add(arrival));
                 }
                 assertThat(decoded.entrySet())
                     .map(entry -> totals(entry.getKey(), entry.getValue()))
@@ -215,7 +197,7 @@ class InputsIT {
                   "publish",
                   source,
                   "--bootstrap-servers",
-                  broker.address(),
+                  topics.broker(),
                   "--topic",
                   topic)
               .redirectErrorStream(true)

@@ -7,9 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.net.httpserver.HttpServer;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.demo.EmbeddedBroker;
 import io.queuecast.agent.pipeline.Publisher;
-import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.MarkovLink;
@@ -20,8 +18,6 @@ import io.queuecast.traffic.MarkovArrivals;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.URI;
-import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,14 +25,12 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.IntToDoubleFunction;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -46,53 +40,32 @@ class LiveAgentIT {
   private static final Duration PATIENCE = Duration.ofSeconds(90);
   private static final String CALL =
       "\"path\": [\"wan\"], \"packet-size\": \"1000B\", \"model\": {\"poisson\": 20}";
-  private static EmbeddedBroker broker;
 
   @TempDir private Path folder;
-  private final SplittableRandom random = new SplittableRandom(1);
-  private volatile int second;
-
-  @BeforeAll
-  static void startBroker() throws IOException {
-    broker = new EmbeddedBroker();
-  }
-
-  @AfterAll
-  static void stopBroker() {
-    broker.close();
-  }
+  private final Traffic traffic = new Traffic("lan");
 
   private static Agent agent(String name, String objective, Map<String, String> environment)
       throws Exception {
-    new Topics(broker.address()).create(name, 1);
+    SharedBroker.TOPICS.create(name, 1);
     return new Agent(
         Config.parse(
             "test",
-            """
-            kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %2$s, partitions: 1}
-            http: {port: 0}
-            grace: 0
-            stale-after: 5min
-            links: {wan: {rate: 4Mbit/s, buffer: 30 packets}}
-            streams: {lan: {path: [wan]}}
-            objectives: {'%s': {link: wan, loss: 0, interval: 1s, tolerate: 20%%}}
-            """
-                .formatted(broker.address(), name, objective),
+            SharedBroker.kafka(name, "partitions: 1")
+                + """
+                http: {port: 0}
+                grace: 0
+                stale-after: 5min
+                links: {wan: {rate: 4Mbit/s, buffer: 30 packets}}
+                streams: {lan: {path: [wan]}}
+                objectives: {'%s': {link: wan, loss: 0, interval: 1s, tolerate: 20%%}}
+                """
+                    .formatted(objective),
             environment));
   }
 
-  /** Poisson traffic; the link sends 500 packets a second. */
-  private void sendSecond(Publisher publisher, double rate) {
-    for (double at = random.nextExponential() / rate;
-        at < 1;
-        at += random.nextExponential() / rate) {
-      publisher.send("lan", Arrival.of(second * SECOND + (long) (at * 1e9), 0));
-    }
-    second++;
-  }
-
+  /** The link sends 500 packets a second. */
   private void warmUp(Agent agent, Publisher publisher, double rate) {
-    IntStream.range(0, 62).forEach(i -> sendSecond(publisher, rate));
+    traffic.send(62, rate, publisher::send);
     await()
         .atMost(PATIENCE)
         .until(
@@ -102,14 +75,7 @@ class LiveAgentIT {
   }
 
   private static HttpResponse<String> call(Agent agent, String method, String path, String body) {
-    try {
-      return Web.send(
-          HttpRequest.newBuilder(URI.create(agent.url() + path))
-              .header("Authorization", "Bearer sesame")
-              .method(method, HttpRequest.BodyPublishers.ofString(body)));
-    } catch (IOException | InterruptedException e) {
-      throw new IllegalStateException(e);
-    }
+    return Web.call(agent.url() + path, method, body);
   }
 
   private static JsonNode ask(Agent agent, String fields) throws IOException {
@@ -120,8 +86,7 @@ class LiveAgentIT {
   @Test
   void admission() throws Exception {
     try (Agent agent = agent("admission", "loss", Map.of("QUEUECAST_TOKEN", "sesame"));
-        Publisher publisher =
-            new Publisher(new Topics(broker.address()).client(), "admission", true)) {
+        Publisher publisher = new Publisher(SharedBroker.TOPICS.client(), "admission", true)) {
       await()
           .atMost(PATIENCE)
           .until(
@@ -196,7 +161,7 @@ class LiveAgentIT {
   /** Time runs ten times as fast, and so the rules' hold times are cut to a tenth. */
   @Test
   void theAlertComesBeforeTheViolationsAndClears() throws Exception {
-    List<String> notices = new java.util.concurrent.CopyOnWriteArrayList<>();
+    List<String> notices = new CopyOnWriteArrayList<>();
     HttpServer webhook =
         HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     webhook.createContext(
@@ -220,8 +185,7 @@ class LiveAgentIT {
             .formatted(Files.writeString(folder.resolve("rules.yaml"), rules), address);
     try (Agent agent = agent("alerts", "<b>loss</b>", Map.of());
         Prometheus prometheus = new Prometheus(folder, agent.url(), more);
-        Publisher publisher =
-            new Publisher(new Topics(broker.address()).client(), "alerts", true)) {
+        Publisher publisher = new Publisher(SharedBroker.TOPICS.client(), "alerts", true)) {
       warmUp(agent, publisher, 440);
       await()
           .atMost(PATIENCE)
@@ -237,7 +201,7 @@ class LiveAgentIT {
             notices.contains("QueuecastViolationPredicted firing")
                 ? worstBeforeAlert
                 : Math.max(worstBeforeAlert, replayedShare(agent));
-        sendSecond(publisher, rate);
+        traffic.send(1, rate, publisher::send);
         Thread.sleep(100);
       }
       assertThat(worstBeforeAlert).isLessThanOrEqualTo(0.2);
@@ -246,7 +210,7 @@ class LiveAgentIT {
       assertThat(page)
           .contains("<td>&lt;b&gt;loss&lt;/b&gt;</td>", "<canvas", ">wan</text>")
           .doesNotContain("<b>loss");
-      IntStream.range(0, 70).forEach(i -> sendSecond(publisher, 300));
+      traffic.send(70, 300, publisher::send);
       await()
           .atMost(PATIENCE)
           .until(() -> notices.contains("QueuecastViolationPredicted resolved"));

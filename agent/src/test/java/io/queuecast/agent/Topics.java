@@ -1,14 +1,20 @@
 package io.queuecast.agent;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
@@ -27,6 +33,35 @@ record Topics(String broker) {
     }
   }
 
+  void delete(String topic) throws Exception {
+    try (Admin admin = Admin.create(client())) {
+      admin.deleteTopics(List.of(topic)).all().get();
+    }
+  }
+
+  /** Waits until a group has committed all that a topic's first partition holds now. */
+  void awaitCommitted(String group, String topic) throws Exception {
+    TopicPartition partition = new TopicPartition(topic, 0);
+    try (Admin admin = Admin.create(client())) {
+      long end =
+          admin
+              .listOffsets(Map.of(partition, OffsetSpec.latest()))
+              .partitionResult(partition)
+              .get()
+              .offset();
+      Web.eventually(
+          () ->
+              assertThat(
+                      admin
+                          .listConsumerGroupOffsets(group)
+                          .partitionsToOffsetAndMetadata()
+                          .get()
+                          .get(partition)
+                          .offset())
+                  .isGreaterThanOrEqualTo(end));
+    }
+  }
+
   KafkaProducer<String, String> producer() {
     return new KafkaProducer<>(client(), new StringSerializer(), new StringSerializer());
   }
@@ -42,7 +77,20 @@ record Topics(String broker) {
   }
 
   List<byte[]> values(String topic) {
-    List<byte[]> messages = new ArrayList<>();
+    return records(topic).stream().map(ConsumerRecord::value).toList();
+  }
+
+  /** What compaction would leave, a deleted key having null. */
+  Map<String, byte[]> latest(String topic) {
+    Map<String, byte[]> latest = new HashMap<>();
+    records(topic)
+        .forEach(
+            record -> latest.put(new String(record.key(), StandardCharsets.UTF_8), record.value()));
+    return latest;
+  }
+
+  private List<ConsumerRecord<byte[], byte[]>> records(String topic) {
+    List<ConsumerRecord<byte[], byte[]>> messages = new ArrayList<>();
     try (KafkaConsumer<byte[], byte[]> consumer =
         new KafkaConsumer<>(client(), new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
       List<TopicPartition> partitions =
@@ -53,9 +101,7 @@ record Topics(String broker) {
       consumer.seekToBeginning(partitions);
       Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
       while (partitions.stream().anyMatch(p -> consumer.position(p) < ends.get(p))) {
-        for (var record : consumer.poll(Duration.ofMillis(100))) {
-          messages.add(record.value());
-        }
+        consumer.poll(Duration.ofMillis(100)).forEach(messages::add);
       }
     }
     return messages;

@@ -1,6 +1,7 @@
 package io.queuecast.fit;
 
 import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
@@ -14,21 +15,39 @@ public final class Fitted {
   private static final double PRIOR_SLOTS = 20;
 
   private final HiddenChain chain;
+  private final PhaseSums sums;
+  private final double[] filtered;
   private final SlotModel model;
   private final double[] nextPhase;
 
   Fitted(HiddenChain chain, double slotSeconds, PhaseSums sums, double[] filtered) {
     this.chain = chain.copy();
+    this.sums = sums;
+    this.filtered = filtered;
     nextPhase = Vectors.times(filtered, chain.transitions);
     model =
         new SlotModel(
             chain.shape,
             slotSeconds,
             chain.transitions,
-            IntStream.range(0, chain.phases).mapToObj(i -> phase(i, sums)).toList());
+            IntStream.range(0, chain.phases).mapToObj(this::phase).toList());
   }
 
-  private SlotModel.Phase phase(int i, PhaseSums sums) {
+  /** Something for {@link #transfer} to read into. */
+  public static Fitted blank(Shape shape, int streams) {
+    return new Fitted(new HiddenChain(shape, 1), 1, PhaseSums.blank(streams), new double[1]);
+  }
+
+  /** Returns this fit, or the one read. */
+  public Fitted transfer(Archive archive) {
+    HiddenChain savedChain = chain.transfer(archive);
+    double slotSeconds = archive.of(model.slotSeconds());
+    PhaseSums savedSums = sums.transfer(archive);
+    double[] savedLaw = archive.of(filtered);
+    return archive.isReading() ? new Fitted(savedChain, slotSeconds, savedSums, savedLaw) : this;
+  }
+
+  private SlotModel.Phase phase(int i) {
     // A phase that has hardly seen a packet takes the window's mix of sizes and streams.
     double onePacket = 1 / sums.total(SlotCounts.PACKETS);
     IntToDoubleFunction perSlot =

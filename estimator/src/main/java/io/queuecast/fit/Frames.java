@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.state.Archive;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.LongStream;
@@ -55,8 +56,7 @@ public final class Frames {
     double apart = periodNanos > 0 ? Math.min(togetherNanos, periodNanos / 2) : togetherNanos;
     if ((size == 0 || timeNanos - lastPacket > apart) && size < mostBursts) {
       if (size == starts.length) {
-        starts = Arrays.copyOf(starts, 2 * size);
-        Arrays.setAll(open.columns, c -> Arrays.copyOf(open.columns[c], 2 * size));
+        resize(2 * size);
       }
       if (size > 0) {
         gaps[(int) (bursts++ % GAPS)] = timeNanos - starts[size - 1];
@@ -65,6 +65,29 @@ public final class Frames {
     }
     open.add(size - 1, stream, work);
     lastPacket = timeNanos;
+  }
+
+  private void resize(int length) {
+    starts = Arrays.copyOf(starts, length);
+    Arrays.setAll(open.columns, c -> Arrays.copyOf(open.columns[c], length));
+  }
+
+  public void transfer(Archive archive) {
+    archive.into(gaps);
+    bursts = archive.of(bursts);
+    lastPacket = archive.of(lastPacket);
+    lastFrame = archive.of(lastFrame);
+    periodNanos = archive.of(periodNanos);
+    size = archive.count(size);
+    if (size > starts.length) {
+      resize(size);
+    }
+    for (int i = 0; i < Math.max(1, size); i++) {
+      starts[i] = archive.of(starts[i]);
+      for (double[] column : open.columns) {
+        column[i] = archive.of(column[i]);
+      }
+    }
   }
 
   /** The frames that are complete, a slot for each, or empty if the traffic is not periodic. */

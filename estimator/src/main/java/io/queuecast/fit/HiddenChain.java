@@ -1,6 +1,7 @@
 package io.queuecast.fit;
 
 import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -35,14 +36,19 @@ final class HiddenChain {
   /** A slot's log-likelihood in each phase is a quadratic in its work, with these coefficients. */
   private final double[][] terms;
 
-  /** Spreads the phases over the work seen, most closely over the high amounts that cause loss. */
-  HiddenChain(Shape shape, int phases, List<SlotCounts> steps) {
+  /** A chain whose parameters are all 0. */
+  HiddenChain(Shape shape, int phases) {
     this.shape = shape;
     this.phases = phases;
     transitions = new double[phases][phases];
     means = new double[phases];
     variances = new double[phases];
     terms = new double[3][phases];
+  }
+
+  /** Spreads the phases over the work seen, most closely over the high amounts that cause loss. */
+  HiddenChain(Shape shape, int phases, List<SlotCounts> steps) {
+    this(shape, phases);
     double[] work =
         steps.stream()
             .flatMapToDouble(step -> Arrays.stream(step.columns[SlotCounts.WORK]))
@@ -157,6 +163,18 @@ final class HiddenChain {
     }
     Arrays.stream(transitions).forEach(Vectors::normalize);
     prepare();
+  }
+
+  /** Returns this chain, or the one read. */
+  HiddenChain transfer(Archive archive) {
+    int count = archive.count(phases);
+    HiddenChain own = archive.isReading() ? new HiddenChain(shape, count) : this;
+    archive.into(own.transitions);
+    archive.into(own.means);
+    archive.into(own.variances);
+    own.quantum = archive.of(quantum);
+    own.prepare();
+    return own;
   }
 
   /** A copy that later rounds leave alone. */

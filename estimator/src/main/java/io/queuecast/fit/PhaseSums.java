@@ -1,6 +1,7 @@
 package io.queuecast.fit;
 
 import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
 
 /** The sufficient statistics of a stretch of slots: what EM expects each phase to have seen. */
 final class PhaseSums {
@@ -23,6 +24,11 @@ final class PhaseSums {
     totals = new double[columns][phases];
   }
 
+  /** Something for {@link #transfer} to read into. */
+  static PhaseSums blank(int streams) {
+    return new PhaseSums(1, SlotCounts.FIRST_STREAM + streams);
+  }
+
   void add(double weight, PhaseSums other) {
     Vectors.addScaled(slots, weight, other.slots, slots.length);
     Vectors.addScaled(workSquared, weight, other.workSquared, slots.length);
@@ -32,6 +38,17 @@ final class PhaseSums {
     for (int c = 0; c < totals.length; c++) {
       Vectors.addScaled(totals[c], weight, other.totals[c], slots.length);
     }
+  }
+
+  /** Returns these sums, or those read. */
+  PhaseSums transfer(Archive archive) {
+    int phases = archive.count(slots.length);
+    PhaseSums own = archive.isReading() ? new PhaseSums(phases, totals.length) : this;
+    archive.into(own.slots);
+    archive.into(own.workSquared);
+    archive.into(own.changes);
+    archive.into(own.totals);
+    return own;
   }
 
   double total(int column) {

@@ -1,6 +1,8 @@
 package io.queuecast.fit;
 
+import io.queuecast.state.Archive;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 
 /**
@@ -28,16 +30,16 @@ final class ShiftDetector {
   /** Takes a step's work, and returns whether a shift began {@link #STEPS} steps ago. */
   boolean add(double stepWork) {
     work.add(stepWork);
-    if (work.size() > windowSteps) {
+    while (work.size() > windowSteps) {
       work.remove(0);
     }
     if (work.size() < FEWEST_EARLIER + STEPS) {
       return false;
     }
     List<Double> earlier = work.subList(0, work.size() - STEPS);
-    java.util.DoubleSummaryStatistics before =
+    DoubleSummaryStatistics before =
         earlier.stream().mapToDouble(Double::doubleValue).summaryStatistics();
-    java.util.DoubleSummaryStatistics after =
+    DoubleSummaryStatistics after =
         work.stream().skip(earlier.size()).mapToDouble(Double::doubleValue).summaryStatistics();
     double margin = MARGIN * (before.getMax() - before.getMin());
     boolean shifted =
@@ -48,5 +50,9 @@ final class ShiftDetector {
       earlier.clear();
     }
     return shifted;
+  }
+
+  void transfer(Archive archive) {
+    archive.each(work, () -> 0.0, (amount, same) -> archive.of(amount.doubleValue()));
   }
 }

@@ -1,6 +1,7 @@
 package io.queuecast.fit;
 
 import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -88,20 +89,24 @@ public final class SlidingFit {
       keptSums.clear();
       return Optional.empty();
     }
+    HiddenChain last = present;
+    present = null; // Should this fit fail, the next starts afresh, without the sums of this chain.
+    if (last == null) {
+      settled.clear();
+    }
     boolean outgrown = !settled.isEmpty() || (long) step.slots() * windowSteps > KEPT_SLOTS;
     Attempt fit;
-    // While the window first fills, start afresh each time that it has grown fourfold, and when
-    // full.
+    // As the window first fills, start afresh whenever it has grown fourfold, and once it is full.
     boolean grown =
         ++steps == windowSteps
             || (steps < windowSteps
                 && Long.bitCount(steps) == 1
                 && Long.numberOfTrailingZeros(steps) % 2 == 0);
-    if (present == null
+    if (last == null
         || (heard && settled.isEmpty() && (grown || sinceShift == ShiftDetector.STEPS))) {
       fit = outgrown ? cold(shape.mostPhases) : bestOnLadder();
     } else {
-      fit = round(present, true);
+      fit = round(last, true);
       if (heard
           && (steps % Math.max(1, windowSteps / CHALLENGES_A_WINDOW) == 0
               || sinceShift == ShiftDetector.STEPS)) {
@@ -113,6 +118,24 @@ public final class SlidingFit {
     Fitted fitted = new Fitted(fit.chain, slotSeconds, fit.sums, fit.expected.filtered);
     fit.chain.reviveUnusedPhase(fit.sums, kept);
     return Optional.of(fitted);
+  }
+
+  /** Saves or restores a fit to the slots of so many streams. */
+  public void transfer(Archive archive, int streams) {
+    shifts.transfer(archive);
+    archive.each(kept, () -> new SlotCounts(0, streams), SlotCounts::transfer);
+    archive.each(settled, () -> PhaseSums.blank(streams), PhaseSums::transfer);
+    archive.each(keptSums, () -> PhaseSums.blank(streams), PhaseSums::transfer);
+    present =
+        archive
+            .maybe(
+                Optional.ofNullable(present),
+                () -> new HiddenChain(shape, 1),
+                HiddenChain::transfer)
+            .orElse(null);
+    steps = archive.of(steps);
+    sinceShift = archive.of(sinceShift);
+    challenges = archive.of(challenges);
   }
 
   private void slide(SlotCounts step) {

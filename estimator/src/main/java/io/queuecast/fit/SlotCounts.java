@@ -1,5 +1,7 @@
 package io.queuecast.fit;
 
+import io.queuecast.state.Archive;
+
 /**
  * What was offered to a link in each slot of one step: work, the sum of its packets' squares,
  * packets, and each stream's packets. Work is in bytes, or in packets where size does not matter.
@@ -38,5 +40,14 @@ public final class SlotCounts {
 
   public int slots() {
     return columns[WORK].length;
+  }
+
+  /** Returns these counts, or those read. */
+  SlotCounts transfer(Archive archive) {
+    int slots = archive.count(slots());
+    SlotCounts own =
+        archive.isReading() ? new SlotCounts(slots, columns.length - FIRST_STREAM) : this;
+    archive.into(own.columns);
+    return own;
   }
 }

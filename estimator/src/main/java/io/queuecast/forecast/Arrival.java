@@ -39,11 +39,17 @@ public record Arrival(
   }
 
   public Arrival {
-    if (packets < 1 || bytes < 0 || durationNanos < 0 || tickNanos < 0 || samplingRate < 1) {
+    if (packets < 1 || durationNanos < 0 || tickNanos < 0 || samplingRate < 1) {
       throw new IllegalArgumentException(
-          "packets and the sampling rate must be 1 or more, and bytes and duration 0 or more");
+          "packets and the sampling rate must be 1 or more, and the duration and tick 0 or more");
     }
-    if (timeNanos < -LATEST_NANOS || timeNanos > LATEST_NANOS - durationNanos) {
+    check(timeNanos, bytes, durationNanos);
+  }
+
+  static void check(long timeNanos, long bytes, long durationNanos) {
+    if (bytes < 0) {
+      throw new IllegalArgumentException("bytes must be 0 or more, not " + bytes);
+    } else if (timeNanos < -LATEST_NANOS || timeNanos > LATEST_NANOS - durationNanos) {
       throw new IllegalArgumentException("the time " + timeNanos + " ns is out of range");
     }
   }

@@ -29,8 +29,8 @@ public record Forecast(
         new History(0, 0, OptionalDouble.empty(), OptionalDouble.empty());
   }
 
-  /** This forecast once its input has stopped. */
-  public Forecast stale() {
-    return new Forecast(objective, timeNanos, ForecastState.STALE, Optional.empty(), history);
+  /** This forecast without its probability, once it is no longer current. */
+  public Forecast withdrawn(ForecastState why) {
+    return new Forecast(objective, timeNanos, why, Optional.empty(), history);
   }
 }

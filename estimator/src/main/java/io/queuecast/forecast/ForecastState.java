@@ -14,6 +14,9 @@ public enum ForecastState {
   UNRESOLVED,
   /** The solver could not give a trustworthy figure at this step. */
   FAILED,
+
+  /** Arrivals are being worked off that are too old to say what comes next. */
+  CATCHING_UP,
   /** Input has stopped. The forecaster has no wall clock, so its host sets this state. */
   STALE;
 

@@ -10,8 +10,10 @@ import io.queuecast.horizon.ModelledLink;
 import io.queuecast.horizon.Start;
 import io.queuecast.network.Network;
 import io.queuecast.numerics.Matrices;
+import io.queuecast.numerics.Require;
 import io.queuecast.queue.Service;
 import io.queuecast.simulation.ReplayedLink;
+import io.queuecast.state.Archive;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -19,6 +21,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.LongFunction;
+import java.util.function.LongToDoubleFunction;
+import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -51,7 +55,10 @@ final class LinkMonitor {
 
   private final boolean[] isFitted;
   private final double nanosPerWork;
-  private final Optional<SlotModel> declared;
+  private final GroupPlan whole;
+  private final int neededSlots;
+  private Optional<SlotModel> declared;
+  private boolean failed;
   private final SlidingFit spreadFit;
   private final Frames frames;
   private SlidingFit batchFit;
@@ -60,11 +67,11 @@ final class LinkMonitor {
   private final Map<Shape, Fitted> fits = new EnumMap<>(Shape.class);
   private final Map<Shape, ModelledLink> models = new EnumMap<>(Shape.class);
 
-  LinkMonitor(
-      LinkPlan plan, Network group, Timing timing, ReplayedLink replay, double packetBytes) {
+  LinkMonitor(LinkPlan plan, GroupPlan whole, ReplayedLink replay, double packetBytes) {
     this.plan = plan;
-    this.group = group;
-    this.timing = timing;
+    this.whole = whole;
+    group = whole.group();
+    timing = whole.timing();
     this.replay = replay;
     places = IntStream.range(0, group.streams().size()).map(plan.streams()::indexOf).toArray();
     isFitted = new boolean[places.length];
@@ -73,21 +80,24 @@ final class LinkMonitor {
     nanosPerWork = 1e9 * plan.secondsPerWork();
     // Loss happens at the buffer's time scale: slots are half the time it takes to drain.
     double wanted = Math.ceil(2 * timing.stepNanos() / 1e9 / plan.scaleSeconds(packetBytes));
-    counts =
-        new SlotCounts(
-            (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted)), plan.streams().size());
-    declared =
-        plan.declared()
-            .map(
-                traffic ->
-                    SlotModel.of(
-                        traffic,
-                        slotSeconds(),
-                        s -> plan.work(group.streams().get(plan.streams().get(s)).packetBytes())));
+    neededSlots = (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted));
+    counts = new SlotCounts(neededSlots, plan.streams().size());
     window = new LinkWindow(timing, plan.streams().size());
     spreadFit = new SlidingFit(Shape.SPREAD, timing.windowSteps());
     batchFit = new SlidingFit(Shape.BATCH, timing.windowSteps());
     frames = new Frames(plan.streams().size());
+    declared = declaredOnSlots();
+  }
+
+  /** The link's declared traffic, on the step's slots. */
+  private Optional<SlotModel> declaredOnSlots() {
+    return plan.declared()
+        .map(
+            traffic ->
+                SlotModel.of(
+                    traffic,
+                    slotSeconds(),
+                    s -> plan.work(group.streams().get(plan.streams().get(s)).packetBytes())));
   }
 
   /** A stream's index here, or −1, from its index in the group. */
@@ -123,12 +133,29 @@ final class LinkMonitor {
   /** Slides the window over the step that has ended, and refits. */
   void endStep() {
     window.endStep();
-    fits.clear();
-    models.clear();
-    spreadFit.add(counts, slotSeconds()).ifPresent(fitted -> fits.put(Shape.SPREAD, fitted));
-    counts = new SlotCounts(counts.slots(), plan.streams().size());
+    SlotCounts step = counts;
+    counts = new SlotCounts(step.slots(), plan.streams().size());
     Optional<SlotCounts> complete =
         frames.takeFrames().filter(any -> declared.isEmpty() && !window.isSampled());
+    fits.clear();
+    models.clear();
+    failed = attempt(() -> refit(step, complete)).isEmpty();
+  }
+
+  private <T> Optional<T> attempt(Supplier<T> work) {
+    return whole.attempt("link " + plan.link().name(), work);
+  }
+
+  /** Throws if the last refit failed, so that no model is never taken for no traffic. */
+  void requireFit() {
+    if (failed) {
+      throw new ArithmeticException(
+          "the traffic of link " + plan.link().name() + " could not be fitted");
+    }
+  }
+
+  private Map<Shape, ModelledLink> refit(SlotCounts step, Optional<SlotCounts> complete) {
+    spreadFit.add(step, slotSeconds()).ifPresent(fitted -> fits.put(Shape.SPREAD, fitted));
     if (complete.isPresent()) {
       framesSeen += complete.get().slots();
       batchFit
@@ -139,12 +166,48 @@ final class LinkMonitor {
       framesSeen = 0;
       batchFit = new SlidingFit(Shape.BATCH, timing.windowSteps());
     }
+    return buildModels();
+  }
+
+  private Map<Shape, ModelledLink> buildModels() {
     fits.forEach(
         (shape, fitted) ->
             models.put(
                 shape, plan.carrying(declared.map(fitted.model()::plus).orElse(fitted.model()))));
     declared.ifPresent(
         alone -> models.computeIfAbsent(Shape.SPREAD, shape -> plan.carrying(alone)));
+    return models;
+  }
+
+  /** Whether its slots, which may have been restored, are as short as the objectives need. */
+  boolean isFineEnough() {
+    return counts.slots() >= neededSlots;
+  }
+
+  /** Between steps. */
+  void transfer(Archive archive) {
+    int streams = plan.streams().size();
+    int slots = archive.of(counts.slots());
+    window.transfer(archive);
+    spreadFit.transfer(archive, streams);
+    batchFit.transfer(archive, streams);
+    frames.transfer(archive);
+    framesSeen = archive.of(framesSeen);
+    failed = archive.of(failed);
+    for (Shape shape : Shape.values()) {
+      archive
+          .maybe(
+              Optional.ofNullable(fits.get(shape)),
+              () -> Fitted.blank(shape, streams),
+              Fitted::transfer)
+          .ifPresent(fitted -> fits.put(shape, fitted));
+    }
+    if (archive.isReading()) {
+      Require.that(slots >= FEWEST_SLOTS && slots <= MOST_SLOTS, "the saved state is damaged");
+      counts = new SlotCounts(slots, streams);
+      declared = declaredOnSlots();
+      failed = failed || attempt(this::buildModels).isEmpty();
+    }
   }
 
   boolean has(Shape shape) {
@@ -163,7 +226,7 @@ final class LinkMonitor {
   LongFunction<Start> starts(Shape shape) {
     ModelledLink model = model(shape).orElseThrow();
     Fitted fitted = fits.get(model.model().shape());
-    java.util.function.LongToDoubleFunction backlog =
+    LongToDoubleFunction backlog =
         time ->
             model.quanta(
                 replay.fill(time),
@@ -207,16 +270,15 @@ final class LinkMonitor {
     ToDoubleFunction<SlotModel.Phase> packets =
         phase -> phase.packets() * (place < 0 ? 1 : phase.share(place));
     return model(Shape.BATCH)
-        .filter(model -> model.model().mean(packets) > 0)
+        .filter(model -> !failed && model.model().mean(packets) > 0)
         .flatMap(
             model ->
-                longRun(place)
-                    .map(
-                        run ->
-                            new LinkReport.Predicted(
-                                run.lossRatio(),
-                                run.delaySeconds(),
-                                model.model().dispersion(packets))));
+                attempt(
+                    () -> {
+                      ModelledLink.LongRun run = longRun(place).orElseThrow();
+                      return new LinkReport.Predicted(
+                          run.lossRatio(), run.delaySeconds(), model.model().dispersion(packets));
+                    }));
   }
 
   /** The link over the window; what models say is left out unless they can be trusted. */

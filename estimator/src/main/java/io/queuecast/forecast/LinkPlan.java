@@ -4,16 +4,12 @@ import io.queuecast.fit.SlotModel;
 import io.queuecast.horizon.ModelledLink;
 import io.queuecast.network.Analysis;
 import io.queuecast.network.Link;
-import io.queuecast.network.Method;
 import io.queuecast.network.Network;
-import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
 import io.queuecast.queue.Service;
 import io.queuecast.traffic.MarkedTraffic;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
@@ -32,42 +28,32 @@ record LinkPlan(
   /** Declared traffic multiplies the fitted model's phases by at most this. */
   static final int DECLARED_PHASES = 3;
 
-  static List<LinkPlan> of(Network group) {
-    List<PacketStream> declared =
-        group.streams().stream().filter(stream -> stream.model().isPresent()).toList();
-    Optional<Analysis> analysis =
-        declared.isEmpty()
-            ? Optional.empty()
-            : Optional.of(Method.auto().analyze(new Network(group.links(), declared, List.of())));
-    List<LinkPlan> plans = new ArrayList<>();
-    for (Link link : group.links()) {
-      List<Integer> streams =
-          IntStream.range(0, group.streams().size())
-              .filter(s -> group.streams().get(s).route().links().contains(link.name()))
-              .boxed()
-              .toList();
-      Predicate<Objective> concerns =
-          o ->
-              o.scope() == Objective.Scope.LINK
-                  ? o.subject().equals(link.name())
-                  : streams.contains(group.streamIndex(o.subject()));
-      plans.add(
-          new LinkPlan(
-              link,
-              streams,
-              analysis
-                  .flatMap(solved -> solved.offered(link.name(), DECLARED_PHASES))
-                  .map(
-                      traffic ->
-                          traffic.renamed(
-                              s -> streams.indexOf(group.streamIndex(declared.get(s).name())))),
-              group.objectives().stream()
-                  .filter(concerns)
-                  .mapToDouble(o -> o.criterion().delaySeconds())
-                  .min()
-                  .orElse(Double.POSITIVE_INFINITY)));
-    }
-    return plans;
+  /**
+   * Plans a link.
+   *
+   * @param analysis of the declared streams alone
+   */
+  static LinkPlan of(
+      Link link, Network group, List<PacketStream> declared, Optional<Analysis> analysis) {
+    List<Integer> streams =
+        IntStream.range(0, group.streams().size())
+            .filter(s -> group.streams().get(s).route().links().contains(link.name()))
+            .boxed()
+            .toList();
+    return new LinkPlan(
+        link,
+        streams,
+        analysis
+            .flatMap(solved -> solved.offered(link.name(), DECLARED_PHASES))
+            .map(
+                traffic ->
+                    traffic.renamed(
+                        s -> streams.indexOf(group.streamIndex(declared.get(s).name())))),
+        group.objectives().stream()
+            .filter(objective -> group.linksOf(objective).contains(link.name()))
+            .mapToDouble(objective -> objective.criterion().delaySeconds())
+            .min()
+            .orElse(Double.POSITIVE_INFINITY));
   }
 
   /** A packet's work: its bytes on a link with a rate, and 1 on any other. */

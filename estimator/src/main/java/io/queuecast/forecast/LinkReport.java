@@ -37,4 +37,9 @@ public record LinkReport(
 
   /** The model of the link's traffic, and what it says of all its packets. */
   public record Fit(SlotModel model, Predicted predicted) {}
+
+  /** Whether it has traffic that no model describes. */
+  boolean lacksFit() {
+    return packetsPerSecond > 0 && fit.isEmpty();
+  }
 }

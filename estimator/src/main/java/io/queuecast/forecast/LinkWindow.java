@@ -1,6 +1,7 @@
 package io.queuecast.forecast;
 
 import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.stream.LongStream;
@@ -20,6 +21,15 @@ final class LinkWindow {
       packets = new long[streams];
       records = new long[streams];
       work = new double[streams];
+    }
+
+    Step transfer(Archive archive) {
+      archive.into(packets);
+      archive.into(records);
+      archive.into(work);
+      lost = archive.of(lost);
+      longestDelay = archive.of(longestDelay);
+      return this;
     }
   }
 
@@ -45,10 +55,20 @@ final class LinkWindow {
 
   void endStep() {
     steps.add(open);
-    if (steps.size() > timing.windowSteps()) {
+    open = new Step(open.packets.length);
+    trim();
+  }
+
+  private void trim() {
+    while (steps.size() > timing.windowSteps()) {
       steps.remove();
     }
-    open = new Step(open.packets.length);
+  }
+
+  /** Between steps. */
+  void transfer(Archive archive) {
+    archive.each(steps, () -> new Step(open.packets.length), Step::transfer);
+    trim();
   }
 
   double seconds() {

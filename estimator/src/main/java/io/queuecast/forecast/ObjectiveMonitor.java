@@ -9,16 +9,17 @@ import io.queuecast.network.Objective;
 import io.queuecast.network.PathLoss;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.simulation.PeriodTally;
+import io.queuecast.state.Archive;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongFunction;
+import java.util.function.Supplier;
 
 /**
  * Follows one objective: forecasts each period at its start, and keeps the record of how that went.
@@ -38,6 +39,21 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
       this.candidates = candidates;
       this.prediction = prediction;
     }
+
+    static Said blank() {
+      return new Said(new double[TrackRecord.CANDIDATES], new Prediction(0, 0, 0, ""));
+    }
+
+    Said transfer(Archive archive) {
+      archive.into(candidates);
+      return new Said(
+          candidates,
+          new Prediction(
+              archive.of(prediction.probability()),
+              archive.of(prediction.level()),
+              archive.of(prediction.modelProbability()),
+              archive.of(prediction.model())));
+    }
   }
 
   final Objective objective;
@@ -47,32 +63,32 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
 
   PeriodTally tally;
 
+  private final GroupPlan plan;
   private final Network group;
   private final Consumer<Outcome> outcomes;
-  private final long windowNanos;
   private final TrackRecord record;
   private final Deque<Optional<Said>> open = new ArrayDeque<>();
 
   /** By shape, the forecast for a period that starts in the present step. Empty unless ready. */
-  private final Map<Shape, LongFunction<Violation>> solved = new EnumMap<>(Shape.class);
+  private Map<Shape, LongFunction<Violation>> solved = Map.of();
 
-  private double[] weights = new double[TrackRecord.CANDIDATES];
+  private final double[] weights = new double[TrackRecord.CANDIDATES];
   private boolean reweighed;
-  private long unreplayableNanos = Long.MIN_VALUE / 2;
+  private long unreplayableNanos;
   private long periods;
   private long violations;
 
   /** The outcomes of the latest periods, the newest in the lowest bit. */
   private long recent;
 
-  ObjectiveMonitor(Objective objective, Network group, Timing timing, Consumer<Outcome> outcomes) {
+  ObjectiveMonitor(Objective objective, GroupPlan plan, Consumer<Outcome> outcomes) {
     this.objective = objective;
-    this.group = group;
+    this.plan = plan;
     this.outcomes = outcomes;
+    group = plan.group();
     subject =
         onLink() ? group.linkIndex(objective.subject()) : group.streamIndex(objective.subject());
-    windowNanos = timing.windowNanos();
-    record = new TrackRecord(timing);
+    record = new TrackRecord(plan.timing());
     tally = new PeriodTally(objective.criterion(), 1e9, 0, this);
   }
 
@@ -88,11 +104,28 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
     record.forget();
   }
 
-  /** Drops the open periods and the forecasts, after a hole in the data. */
+  /** Drops the open periods and the forecasts, as a window begins. */
   void restart(long timeNanos) {
     tally = tally.restartedAt(timeNanos);
     open.clear();
-    solved.clear();
+    solved = Map.of();
+    unreplayableNanos = Long.MIN_VALUE;
+  }
+
+  void endStep() {
+    reweighed = false;
+  }
+
+  Forecast beforeArrivals() {
+    if (plan.declared().isEmpty()
+        || group.streams().stream().anyMatch(stream -> stream.model().isEmpty())) {
+      return forecast(0, ForecastState.WARMING_UP, Optional.empty());
+    }
+    return forecast(
+        0,
+        ForecastState.READY,
+        attempt(() -> plan.declared().orElseThrow().objective(objective, Map.of()).violation())
+            .map(v -> new Prediction(v.probability(), v.level(), v.probability(), "declared")));
   }
 
   /**
@@ -105,32 +138,22 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
         windowState == ForecastState.READY && !hasEnoughPackets(links)
             ? ForecastState.INSUFFICIENT_DATA
             : windowState;
-    solved.clear();
-    reweighed = false;
-    if (state == ForecastState.READY) {
-      try {
-        List<ObjectiveParts.Part> parts = parts(links);
-        for (Shape shape : Shape.values()) {
-          if (shape == Shape.SPREAD
-              || parts.stream().anyMatch(part -> links.get(part.link()).has(shape))) {
-            LongFunction<Violation> solution = solve(parts, shape, links);
-            Objects.requireNonNull(solution.apply(timeNanos));
-            solved.put(shape, solution);
-          }
-        }
-      } catch (ArithmeticException | IllegalArgumentException e) {
-        solved.clear();
-        state = ForecastState.FAILED;
-      }
-    }
+    solved = state == ForecastState.READY ? attempt(() -> solve(links)).orElse(Map.of()) : Map.of();
     tally.advanceTo(timeNanos);
-    Optional<Prediction> prediction = say(timeNanos).map(said -> said.prediction);
+    return forecast(timeNanos, state, say(timeNanos).map(said -> said.prediction));
+  }
+
+  private Forecast forecast(long timeNanos, ForecastState state, Optional<Prediction> prediction) {
     return new Forecast(
         objective,
         timeNanos,
-        state,
+        state == ForecastState.READY && prediction.isEmpty() ? ForecastState.FAILED : state,
         prediction,
         new Forecast.History(periods, violations, record.skill(), record.ratio()));
+  }
+
+  private <T> Optional<T> attempt(Supplier<T> work) {
+    return plan.attempt("objective " + objective.name(), work);
   }
 
   private LinkMonitor entry(List<LinkMonitor> links) {
@@ -144,8 +167,37 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
         || entry.window.records(onLink() ? -1 : entry.place(subject)) >= FEWEST_PACKETS;
   }
 
+  private Map<Shape, LongFunction<Violation>> solve(List<LinkMonitor> links) {
+    Runnable pulse = plan.watchdog().watch(objective);
+    group.linksOf(objective).forEach(link -> links.get(group.linkIndex(link)).requireFit());
+    List<ObjectiveParts.Part> parts = parts(links);
+    Map<Shape, LongFunction<Violation>> byShape = new EnumMap<>(Shape.class);
+    for (Shape shape : Shape.values()) {
+      if (shape == Shape.SPREAD
+          || parts.stream().anyMatch(part -> links.get(part.link()).has(shape))) {
+        byShape.put(shape, solve(parts, shape, links, pulse));
+      }
+    }
+    return byShape;
+  }
+
+  private static LongFunction<Violation> solve(
+      List<ObjectiveParts.Part> parts, Shape shape, List<LinkMonitor> links, Runnable pulse) {
+    List<LongFunction<List<Violation>>> each = new ArrayList<>();
+    for (ObjectiveParts.Part part : parts) {
+      List<Outlook> outlooks = part.solve(links.get(part.link()).model(shape).orElseThrow(), pulse);
+      LongFunction<Start> starts = links.get(part.link()).starts(shape);
+      each.add(
+          time -> {
+            Start start = starts.apply(time);
+            return outlooks.stream().map(outlook -> outlook.from(start)).toList();
+          });
+    }
+    return time -> PathLoss.join(each.stream().map(part -> part.apply(time)).toList());
+  }
+
   /** The links that can spoil the objective's packets, and what to solve at each. */
-  List<ObjectiveParts.Part> parts(List<LinkMonitor> links) {
+  private List<ObjectiveParts.Part> parts(List<LinkMonitor> links) {
     if (onLink()) {
       return links.get(subject).has(Shape.SPREAD)
           ? List.of(new ObjectiveParts.Part(subject, -1, List.of(objective.criterion())))
@@ -168,47 +220,36 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
         group, group.streams().get(subject), rate, objective.criterion(), hops);
   }
 
-  private static LongFunction<Violation> solve(
-      List<ObjectiveParts.Part> parts, Shape shape, List<LinkMonitor> links) {
-    List<LongFunction<List<Violation>>> each = new ArrayList<>();
-    for (ObjectiveParts.Part part : parts) {
-      List<Outlook> outlooks = part.solve(links.get(part.link()).model(shape).orElseThrow());
-      LongFunction<Start> starts = links.get(part.link()).starts(shape);
-      each.add(
-          time -> {
-            Start start = starts.apply(time);
-            return outlooks.stream().map(outlook -> outlook.from(start)).toList();
-          });
-    }
-    return time -> PathLoss.join(each.stream().map(part -> part.apply(time)).toList());
-  }
-
   private Optional<Said> say(long timeNanos) {
     LongFunction<Violation> spreadModel = solved.get(Shape.SPREAD);
     LongFunction<Violation> batchModel = solved.get(Shape.BATCH);
     if (!reweighed) {
-      weights = record.reweigh(batchModel != null);
+      System.arraycopy(record.reweigh(batchModel != null), 0, weights, 0, weights.length);
       reweighed = true;
     }
-    if (spreadModel == null) {
-      return Optional.empty();
-    }
-    Violation spread = spreadModel.apply(timeNanos);
-    Violation batch = batchModel == null ? spread : batchModel.apply(timeNanos);
+    return spreadModel == null
+        ? Optional.empty()
+        : attempt(
+            () ->
+                blend(
+                    spreadModel.apply(timeNanos),
+                    Optional.ofNullable(batchModel).map(model -> model.apply(timeNanos))));
+  }
+
+  private Said blend(Violation spread, Optional<Violation> frames) {
+    Violation batch = frames.orElse(spread);
     double[] candidates = {spread.probability(), batch.probability(), baseline()};
     double models = weights[TrackRecord.SPREAD] + weights[TrackRecord.BATCH];
-    double batchShare =
-        batchModel == null ? 0 : models > 0 ? weights[TrackRecord.BATCH] / models : 1;
+    double batchShare = frames.isEmpty() ? 0 : models > 0 ? weights[TrackRecord.BATCH] / models : 1;
     // The frames' model is the one built for such traffic; it gives way only to a clear record.
     Shape inUse = batchShare >= 0.25 ? Shape.BATCH : Shape.SPREAD;
-    return Optional.of(
-        new Said(
-            candidates,
-            new Prediction(
-                Math.min(1, Vectors.dot(weights, candidates)),
-                batchShare * batch.level() + (1 - batchShare) * spread.level(),
-                (inUse == Shape.BATCH ? batch : spread).probability(),
-                inUse.model())));
+    return new Said(
+        candidates,
+        new Prediction(
+            Math.min(1, Vectors.dot(weights, candidates)),
+            batchShare * batch.level() + (1 - batchShare) * spread.level(),
+            (inUse == Shape.BATCH ? batch : spread).probability(),
+            inUse.model()));
   }
 
   private double baseline() {
@@ -223,22 +264,47 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
   @Override
   public void ended(long startNanos, boolean violated) {
     Optional<Said> said = open.remove();
-    if (unreplayableNanos > startNanos - windowNanos) {
-      outcomes.accept(
-          new Outcome(
-              objective, startNanos, false, said.map(own -> own.prediction), baseline(), false));
-      return;
-    }
-    said.ifPresent(
-        own -> record.add(own.candidates, own.prediction.probability(), baseline(), violated));
-    if (violated) {
-      record.seen();
-    }
+    boolean replayed = unreplayableNanos <= startNanos - plan.timing().windowNanos();
     outcomes.accept(
         new Outcome(
-            objective, startNanos, violated, said.map(own -> own.prediction), baseline(), true));
-    recent = recent << 1 | (violated ? 1 : 0);
-    periods++;
-    violations += violated ? 1 : 0;
+            objective,
+            startNanos,
+            replayed && violated,
+            said.map(own -> own.prediction),
+            baseline(),
+            replayed));
+    if (replayed) {
+      said.ifPresent(
+          own -> record.add(own.candidates, own.prediction.probability(), baseline(), violated));
+      if (violated) {
+        record.seen();
+      }
+      recent = recent << 1 | (violated ? 1 : 0);
+      periods++;
+      violations += violated ? 1 : 0;
+    }
+  }
+
+  /**
+   * Saves or restores the record. Without the window that they belong to, the open periods are read
+   * but never used: the next window restarts them.
+   */
+  void transfer(Archive whole) {
+    whole.part(
+        out -> Basis.ofRecord(group, objective, out),
+        archive -> {
+          record.transfer(archive);
+          archive.into(weights);
+          reweighed = archive.of(reweighed);
+          unreplayableNanos = archive.of(unreplayableNanos);
+          periods = archive.of(periods);
+          violations = archive.of(violations);
+          recent = archive.of(recent);
+          tally.transfer(archive);
+          archive.each(
+              open,
+              Optional::empty,
+              (said, same) -> archive.maybe(said, Said::blank, Said::transfer));
+        });
   }
 }

@@ -26,9 +26,11 @@ final class ObjectiveParts {
    * @param place the objective's stream among the link's own, or −1 for all
    */
   record Part(int link, int place, List<Criterion> criteria) {
-    List<Outlook> solve(ModelledLink model) {
+    List<Outlook> solve(ModelledLink model, Runnable pulse) {
       SlottedQueue queue = model.counting(stream -> place < 0 || stream == place);
-      return criteria.stream().map(criterion -> queue.solve(criterion, Resolution.LIVE)).toList();
+      return criteria.stream()
+          .map(criterion -> queue.solve(criterion, Resolution.LIVE, pulse))
+          .toList();
     }
   }
 

@@ -2,10 +2,11 @@ package io.queuecast.forecast;
 
 import io.queuecast.network.Network;
 import io.queuecast.simulation.DeclaredTraffic;
+import io.queuecast.simulation.SavedRandom;
 import io.queuecast.simulation.Transit;
+import io.queuecast.state.Archive;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -21,6 +22,7 @@ final class Replay implements Transit.Observer {
   private final List<ObjectiveMonitor> objectives;
   private final ObjectiveMonitor[][] onLinks;
   private final ObjectiveMonitor[][] onStreams;
+  private final SavedRandom random;
   private final Transit transit;
   private final DeclaredTraffic declared;
   private final long[] entered;
@@ -30,6 +32,7 @@ final class Replay implements Transit.Observer {
    */
   private final long[] samplingRates;
 
+  private final DeclaredTraffic.Sink declaredSink = this::enterDeclared;
   private long stepStart;
 
   /** No objective's interval starts before this. */
@@ -40,25 +43,19 @@ final class Replay implements Transit.Observer {
    *
    * @param packetBytes the size that sets the time scale of buffers counted in packets
    */
-  Replay(
-      Network group,
-      List<LinkPlan> plans,
-      Timing timing,
-      List<ObjectiveMonitor> objectives,
-      long startNanos,
-      double packetBytes) {
-    this.group = group;
+  Replay(GroupPlan plan, List<ObjectiveMonitor> objectives, long startNanos, double packetBytes) {
+    group = plan.group();
     this.objectives = objectives;
     stepStart = startNanos;
-    SplittableRandom random = new SplittableRandom(startNanos);
+    random = new SavedRandom(startNanos);
     transit = new Transit(group, 1e9, random, this);
     declared = new DeclaredTraffic(group, startNanos, random);
     entered = new long[group.streams().size()];
     samplingRates = LongStream.generate(() -> 1).limit(entered.length).toArray();
-    for (int link = 0; link < plans.size(); link++) {
-      links.add(new LinkMonitor(plans.get(link), group, timing, transit.link(link), packetBytes));
+    for (int link = 0; link < plan.links().size(); link++) {
+      links.add(new LinkMonitor(plan.links().get(link), plan, transit.link(link), packetBytes));
     }
-    onLinks = bySubject(plans.size(), true);
+    onLinks = bySubject(links.size(), true);
     onStreams = bySubject(entered.length, false);
   }
 
@@ -72,21 +69,43 @@ final class Replay implements Transit.Observer {
         .toArray(ObjectiveMonitor[][]::new);
   }
 
-  /** Sends in recorded packets of the present step, in order of time. */
-  void enter(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
-    samplingRates[stream] = samplingRate;
-
-    sendDeclaredBefore(timeNanos);
-    for (long i = 0; i < packets; i++) {
-      enter(timeNanos, stream, packetBytes);
+  /** Plays a step, given its rows in order of time, and refits. */
+  void play(StepArrivals step, int[] rows, long endNanos) {
+    for (int i = 0; i < step.size(); i++) {
+      int row = rows[i];
+      long time = step.timeNanos(row);
+      int stream = step.stream(row);
+      samplingRates[stream] = step.samplingRate(row);
+      sendDeclaredBefore(time);
+      for (long left = step.packets(row); left > 0; left--) {
+        enter(time, stream, step.packetBytes(row));
+      }
     }
+    sendDeclaredBefore(endNanos);
+    transit.advanceTo(endNanos);
+    arriving(endNanos - 1, 0);
+    links.forEach(LinkMonitor::endStep);
+    stepStart = endNanos;
+    nextInterval = Long.MIN_VALUE;
+  }
+
+  void transfer(Archive archive) {
+    random.transfer(archive);
+    transit.transfer(archive);
+    declared.transfer(archive);
+    archive.into(entered);
+    archive.into(samplingRates);
+    links.forEach(link -> link.transfer(archive));
   }
 
   private void sendDeclaredBefore(long timeNanos) {
     while (declared.nextNanos() < timeNanos) {
-      declared.sendNext(
-          (time, stream) -> enter(time, stream, group.streams().get(stream).packetBytes()));
+      declared.sendNext(declaredSink);
     }
+  }
+
+  private void enterDeclared(long timeNanos, int stream) {
+    enter(timeNanos, stream, group.streams().get(stream).packetBytes());
   }
 
   private void enter(long timeNanos, int stream, double bytes) {
@@ -97,16 +116,6 @@ final class Replay implements Transit.Observer {
       objective.tally.enter(timeNanos, number);
     }
     transit.enter(timeNanos, stream, bytes, number);
-  }
-
-  /** Plays out the rest of the step, and refits. */
-  void endStep(long endNanos) {
-    sendDeclaredBefore(endNanos);
-    transit.advanceTo(endNanos);
-    arriving(endNanos - 1, 0);
-    links.forEach(LinkMonitor::endStep);
-    stepStart = endNanos;
-    nextInterval = Long.MIN_VALUE;
   }
 
   /** Begins the intervals that are due, before any link hears of a packet that belongs to them. */

@@ -16,9 +16,13 @@ public record Report(
     List<LinkReport> links,
     Map<String, LinkReport.Predicted> streams,
     Map<String, Double> resolutions) {
-  /** This report once its input has stopped: nothing in it is current any more. */
-  public Report stale() {
-    return new Report(
-        timeNanos, forecasts.stream().map(Forecast::stale).toList(), List.of(), Map.of(), Map.of());
+  /** A report of forecasts alone. */
+  public static Report of(long timeNanos, List<Forecast> forecasts) {
+    return new Report(timeNanos, forecasts, List.of(), Map.of(), Map.of());
+  }
+
+  /** This report once nothing in it is current any more. */
+  public Report withdrawn(ForecastState why) {
+    return of(timeNanos, forecasts.stream().map(forecast -> forecast.withdrawn(why)).toList());
   }
 }

@@ -2,13 +2,12 @@ package io.queuecast.forecast;
 
 import io.queuecast.network.Network;
 import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -28,59 +27,67 @@ final class Resolutions {
   private static final int FRACTIONAL = 5;
   private static final int BLUR = 6;
 
-  private final Network group;
+  private final GroupPlan plan;
   private final Timing timing;
-  private final List<List<LinkPlan>> ways;
   private final Deque<double[][]> steps = new ArrayDeque<>();
-  private final long[] lastInstants;
-  private double[][] open;
   private Map<String, Double> seconds = Map.of();
   private boolean tooCoarse;
 
-  Resolutions(Network group, List<LinkPlan> plans, Timing timing) {
-    this.group = group;
-    this.timing = timing;
-    ways =
-        IntStream.range(0, group.streams().size())
-            .mapToObj(
-                stream -> plans.stream().filter(plan -> plan.streams().contains(stream)).toList())
-            .toList();
-    lastInstants = new long[ways.size()];
-    open = new double[ways.size()][BLUR + 1];
+  Resolutions(GroupPlan plan) {
+    this.plan = plan;
+    timing = plan.timing();
   }
 
-  /** The coarsest resolution that still shows what makes a stream lose packets. */
-  double neededNanos(int stream, double packetBytes) {
-    return ways.get(stream).stream()
-        .mapToDouble(plan -> 1e9 * plan.scaleSeconds(packetBytes))
-        .reduce((double) timing.stepNanos(), Math::min);
+  private double[][] blank() {
+    return new double[plan.ways().size()][BLUR + 1];
   }
 
-  /** Takes the present step's records, in order of time. */
-  void add(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
-    double[] own = open[stream];
-    own[PACKETS] += (double) packets;
-    own[BYTES] += packets * packetBytes;
-    own[RECORDS]++;
-    own[FRACTIONAL] += timeNanos % SECOND == 0 ? 0 : 1;
-    if (samplingRate > 1) {
-      own[SAMPLED_PACKETS] += (double) packets * samplingRate;
-      own[SAMPLED_INSTANTS] +=
-          own[SAMPLED_INSTANTS] > 0 && lastInstants[stream] == timeNanos ? 0 : 1;
-      lastInstants[stream] = timeNanos;
+  /** Slides the window over a step, given its rows in order of time. */
+  void add(StepArrivals step, int[] rows) {
+    double[][] totals = blank();
+    long[] lastInstants = new long[totals.length];
+    for (int i = 0; i < step.size(); i++) {
+      int row = rows[i];
+      int stream = step.stream(row);
+      long time = step.timeNanos(row);
+      double packets = (double) step.packets(row);
+      double[] own = totals[stream];
+      own[PACKETS] += packets;
+      own[BYTES] += packets * step.packetBytes(row);
+      own[RECORDS]++;
+      if (own[FRACTIONAL] == 0 && time % SECOND != 0) {
+        own[FRACTIONAL] = 1;
+      }
+      if (step.samplingRate(row) > 1) {
+        own[SAMPLED_PACKETS] += packets * step.samplingRate(row);
+        own[SAMPLED_INSTANTS] += own[SAMPLED_INSTANTS] > 0 && lastInstants[stream] == time ? 0 : 1;
+        lastInstants[stream] = time;
+      }
     }
+    step.blurs.forEach((stream, nanos) -> totals[stream][BLUR] = (double) nanos);
+    steps.add(totals);
+    judge();
   }
 
-  void endStep(Map<Integer, Long> blurs) {
-    blurs.forEach((stream, nanos) -> open[stream][BLUR] = (double) nanos);
-    steps.add(open);
-    open = new double[ways.size()][BLUR + 1];
-    if (steps.size() > timing.windowSteps()) {
+  void transfer(Archive archive) {
+    archive.each(
+        steps,
+        this::blank,
+        (totals, same) -> {
+          archive.into(totals);
+          return totals;
+        });
+    judge();
+  }
+
+  private void judge() {
+    while (steps.size() > timing.windowSteps()) {
       steps.remove();
     }
+    Network group = plan.group();
     Map<String, Double> found = new LinkedHashMap<>();
     tooCoarse = false;
-    for (int stream = 0; stream < ways.size(); stream++) {
+    for (int stream = 0; stream < group.streams().size(); stream++) {
       if (group.streams().get(stream).model().isEmpty()) {
         found.put(group.streams().get(stream).name(), judge(stream) / 1e9);
       }
@@ -104,13 +111,13 @@ final class Resolutions {
     if (tied && sums[FRACTIONAL] == 0) {
       nanos = Math.max(nanos, SECOND);
     }
-    tooCoarse |= nanos > neededNanos(stream, bytes);
+    tooCoarse |= nanos > plan.neededNanos(stream, bytes);
     // Samples show the traffic over the time in which the link sends what enough of them stand for.
     double packets =
         Arrival.SAMPLES_A_BUFFER * sums[SAMPLED_PACKETS] / Math.max(1, sums[SAMPLED_INSTANTS]);
-    for (LinkPlan plan : ways.get(stream)) {
-      double sending = packets * plan.work(bytes) * plan.secondsPerWork();
-      tooCoarse |= sending > Math.min(plan.scaleSeconds(bytes), timing.stepNanos() / 1e9);
+    for (LinkPlan link : plan.ways().get(stream)) {
+      double sending = packets * link.work(bytes) * link.secondsPerWork();
+      tooCoarse |= sending > Math.min(link.scaleSeconds(bytes), timing.stepNanos() / 1e9);
       nanos = Math.max(nanos, 1e9 * sending);
     }
     return nanos;
@@ -128,9 +135,5 @@ final class Resolutions {
   /** By the names of the fitted streams. */
   Map<String, Double> seconds() {
     return seconds;
-  }
-
-  void clear() {
-    steps.clear();
   }
 }

@@ -1,51 +1,85 @@
 package io.queuecast.forecast;
 
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.Map;
-import java.util.stream.IntStream;
+import java.util.TreeMap;
 
 /**
- * The arrivals of one step that has not ended yet, in columns, so that holding one allocates
- * nothing. They are put in order when the step ends.
+ * The arrivals of one step that has not ended yet, in columns that serve step after step, so that
+ * holding one allocates nothing.
  */
 final class StepArrivals {
-  /** Receives arrivals in order. */
-  interface Sink {
-    void accept(long timeNanos, int stream, long packets, double packetBytes, long samplingRate);
-  }
-
-  private long[] times = new long[64];
-  private int[] streams = new int[64];
-  private long[] packets = new long[64];
-  private double[] sizes = new double[64];
-  private long[] rates = new long[64];
-  private int[] sorted = {};
-  private int size;
-
   /** By stream, the longest {@link Arrival#blurNanos} above 0, of records left out too. */
-  final Map<Integer, Long> blurs = new HashMap<>();
+  final Map<Integer, Long> blurs = new TreeMap<>();
 
   /** Whether the step had records too coarse to replay. */
   boolean leftOut;
 
-  void add(long timeNanos, int stream, long count, double packetBytes, long samplingRate) {
+  private long[] times = new long[8];
+  private int[] streams = new int[8];
+  private double[] sizes = new double[8];
+
+  /** Packets and sampling rate in turn. Empty while both have always been 1. */
+  private long[] extras = {};
+
+  private final MergeSort order = new MergeSort(this::before);
+  private int size;
+
+  void add(long timeNanos, int stream, double packetBytes) {
     if (size == times.length) {
-      times = Arrays.copyOf(times, 2 * size);
-      streams = Arrays.copyOf(streams, 2 * size);
-      packets = Arrays.copyOf(packets, 2 * size);
-      sizes = Arrays.copyOf(sizes, 2 * size);
-      rates = Arrays.copyOf(rates, 2 * size);
+      int capacity = size + size / 2;
+      times = Arrays.copyOf(times, capacity);
+      streams = Arrays.copyOf(streams, capacity);
+      sizes = Arrays.copyOf(sizes, capacity);
     }
-    rates[size] = samplingRate;
     times[size] = timeNanos;
     streams[size] = stream;
-    packets[size] = count;
     sizes[size++] = packetBytes;
+  }
+
+  void add(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
+    add(timeNanos, stream, packetBytes);
+    if (packets > 1 || samplingRate > 1) {
+      extras = extras.length < 2 * size ? Arrays.copyOf(extras, 2 * times.length) : extras;
+      extras[2 * size - 2] = packets - 1;
+      extras[2 * size - 1] = samplingRate - 1;
+    }
   }
 
   int size() {
     return size;
+  }
+
+  long timeNanos(int row) {
+    return times[row];
+  }
+
+  int stream(int row) {
+    return streams[row];
+  }
+
+  double packetBytes(int row) {
+    return sizes[row];
+  }
+
+  long packets(int row) {
+    return 2 * row < extras.length ? 1 + extras[2 * row] : 1;
+  }
+
+  long samplingRate(int row) {
+    return 2 * row < extras.length ? 1 + extras[2 * row + 1] : 1;
+  }
+
+  /** The rows in order of time, as the first {@link #size} entries. */
+  int[] inOrder() {
+    return order.of(size);
+  }
+
+  void clear() {
+    Arrays.fill(extras, 0);
+    blurs.clear();
+    leftOut = false;
+    size = 0;
   }
 
   /** The mean size of the packets held, or the fallback if there are none. */
@@ -53,37 +87,10 @@ final class StepArrivals {
     long bytes = 0;
     long count = 0;
     for (int i = 0; i < size; i++) {
-      bytes += Math.round(packets[i] * sizes[i]); // Whole numbers sum alike in any order.
-      count += packets[i];
+      bytes += Math.round(packets(i) * sizes[i]); // Whole numbers sum alike in any order.
+      count += packets(i);
     }
     return bytes == 0 ? fallback : (double) bytes / count;
-  }
-
-  void forEach(Sink sink) {
-    if (sorted.length != size) {
-      sorted = IntStream.range(0, size).toArray();
-      sort(sorted, new int[size], 0, size);
-    }
-    for (int i : sorted) {
-      sink.accept(times[i], streams[i], packets[i], sizes[i], rates[i]);
-    }
-  }
-
-  /** A merge sort, which takes linear time on input that is already in order. */
-  private void sort(int[] order, int[] scratch, int from, int to) {
-    if (to - from < 2) {
-      return;
-    }
-    int middle = (from + to) >>> 1;
-    sort(order, scratch, from, middle);
-    sort(order, scratch, middle, to);
-    if (before(order[middle], order[middle - 1])) {
-      System.arraycopy(order, from, scratch, from, middle - from);
-      for (int left = from, right = middle, at = from; left < middle; at++) {
-        order[at] =
-            right < to && before(order[right], scratch[left]) ? order[right++] : scratch[left++];
-      }
-    }
   }
 
   /**
@@ -95,7 +102,7 @@ final class StepArrivals {
   }
 
   private long hash(int i) {
-    long hash = mix(mix(times[i] + streams[i]) + packets[i]);
+    long hash = mix(mix(times[i] + streams[i]) + packets(i));
     return mix(hash + Double.doubleToLongBits(sizes[i]));
   }
 

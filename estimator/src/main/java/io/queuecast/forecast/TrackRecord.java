@@ -1,6 +1,7 @@
 package io.queuecast.forecast;
 
 import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
 import java.util.Arrays;
 import java.util.OptionalDouble;
 
@@ -49,6 +50,13 @@ final class TrackRecord {
 
   TrackRecord(Timing timing) {
     discount = Math.pow(0.5, 1 / (HALF_LIFE_WINDOWS * timing.windowSteps()));
+  }
+
+  void transfer(Archive archive) {
+    archive.into(sums);
+    archive.into(inStep);
+    periodsInStep = archive.of(periodsInStep);
+    remembered = archive.of(remembered);
   }
 
   /** Leaves the models to speak alone. */

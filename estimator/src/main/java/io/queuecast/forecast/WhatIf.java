@@ -68,7 +68,19 @@ public final class WhatIf {
                     + forecast.objective().name()
                     + " is "
                     + forecast.state().label())
-        .findFirst();
+        .findFirst()
+        .or(
+            () ->
+                report.links().stream()
+                    .filter(
+                        link ->
+                            link.lacksFit()
+                                && affected.stream()
+                                    .anyMatch(
+                                        objective ->
+                                            group.linksOf(objective).contains(link.link())))
+                    .map(link -> "the traffic of " + link.link() + " has no fitted model")
+                    .findFirst());
   }
 
   /** One copy of a stream: its declared model, or else the one fitted where it enters, if any. */
@@ -295,7 +307,9 @@ public final class WhatIf {
                 .filter(part -> links.containsKey(part.link()))
                 .map(
                     part ->
-                        part.solve(Objects.requireNonNull(links.get(part.link()))).stream()
+                        part
+                            .solve(Objects.requireNonNull(links.get(part.link())), () -> {})
+                            .stream()
                             .map(outlook -> outlook.from(Start.STATIONARY))
                             .toList())
                 .toList())

@@ -51,10 +51,11 @@ final class LossTails {
    *
    * @param countsPackets whether the moments above k = 0 are wanted
    */
-  static double[][] over(int ticks, SlotKernel kernel, boolean countsPackets) {
+  static double[][] over(int ticks, SlotKernel kernel, boolean countsPackets, Runnable pulse) {
     LossTails tails = new LossTails(kernel, countsPackets);
     double[][] values = new double[tails.columns][MOMENTS * kernel.states];
     for (int left = 1; left <= ticks; left++) {
+      pulse.run();
       for (int g = 0; g < tails.columns; g++) {
         tails.solve(left, g, values[g]);
       }

@@ -85,11 +85,16 @@ public final class SlottedQueue implements LinkModel {
 
   /** Solves a criterion as finely as asked. A start's backlog is in quanta. */
   public Outlook solve(Criterion criterion, Resolution resolution) {
+    return solve(criterion, resolution, () -> {});
+  }
+
+  /** The same, running {@code pulse} often; it may throw to give the solution up. */
+  public Outlook solve(Criterion criterion, Resolution resolution, Runnable pulse) {
     boolean safe =
         criterion.threshold() >= 1
             || Vectors.max(countedRates()) == 0
             || (Double.isInfinite(capacity) && !criterion.limitsDelay());
-    return safe ? Outlook.NEVER : new SlottedSolver(this, criterion, resolution);
+    return safe ? Outlook.NEVER : new SlottedSolver(this, criterion, resolution, pulse);
   }
 
   /** Quanta sent in a slot of work. */

@@ -27,6 +27,7 @@ final class SlottedSolver implements Outlook {
   private final SlottedQueue original;
   private final Criterion criterion;
   private final Resolution resolution;
+  private final Runnable pulse;
   private final SlottedQueue queue;
   private final BacklogGrid grid;
 
@@ -41,7 +42,8 @@ final class SlottedSolver implements Outlook {
   /** From each state, the mean over the horizon's periods; null in the long run. */
   private final double @Nullable [] overHorizon;
 
-  SlottedSolver(SlottedQueue original, Criterion criterion, Resolution resolution) {
+  SlottedSolver(SlottedQueue original, Criterion criterion, Resolution resolution, Runnable pulse) {
+    this.pulse = pulse;
     this.original = original;
     this.criterion = criterion;
     this.resolution = resolution;
@@ -95,7 +97,7 @@ final class SlottedSolver implements Outlook {
     return SlotLoad.NEGLIGIBLE
         + Math.abs(
             from(start).probability()
-                - new SlottedSolver(original, criterion, resolution.halved())
+                - new SlottedSolver(original, criterion, resolution.halved(), pulse)
                     .from(start)
                     .probability());
   }
@@ -114,7 +116,8 @@ final class SlottedSolver implements Outlook {
         new SlotKernel.Units(
             (violating - 0.5) / (cells - 0.5), cells, 0, (double) ticks / packets, lateAbove);
     double[] tail =
-        LossTails.over(ticks, new SlotKernel(queue.withSlot(slot), grid, units), false)[cells];
+        LossTails.over(ticks, new SlotKernel(queue.withSlot(slot), grid, units), false, pulse)[
+            cells];
     return IntStream.range(0, backlog.states)
         .mapToDouble(state -> tail[LossTails.MOMENTS * state])
         .toArray();
@@ -166,7 +169,7 @@ final class SlottedSolver implements Outlook {
             queue.withSlot(seconds / slots),
             grid,
             new SlotKernel.Units(cell, cells, ticks / slots, 0, lateAbove));
-    double[] values = violating(LossTails.over(ticks, kernel, cells > 1), cell);
+    double[] values = violating(LossTails.over(ticks, kernel, cells > 1, pulse), cell);
     double fewer = slots - exact;
     if (stepped && queue.hasBatches() && fewer > 1e-9) {
       // Batches keep their period, so an interval holds one of two numbers of them.
@@ -174,7 +177,7 @@ final class SlottedSolver implements Outlook {
       Vectors.addScaled(
           values,
           fewer,
-          violating(LossTails.over(ticks - 1, kernel, cells > 1), cell),
+          violating(LossTails.over(ticks - 1, kernel, cells > 1, pulse), cell),
           values.length);
     }
     return values;
@@ -250,6 +253,7 @@ final class SlottedSolver implements Outlook {
     double[] run = byState;
     double[] sum = new double[run.length];
     for (long left = samples; left > 0; left >>= 1) {
+      pulse.run();
       if ((left & 1) == 1) {
         sum = Vectors.times(sum, power);
         Vectors.addScaled(sum, 1.0 / samples, run, sum.length);

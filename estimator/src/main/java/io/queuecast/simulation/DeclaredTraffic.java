@@ -1,7 +1,14 @@
 package io.queuecast.simulation;
 
 import io.queuecast.network.Network;
+import io.queuecast.state.Archive;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.random.RandomGenerator;
 
@@ -12,7 +19,7 @@ public final class DeclaredTraffic {
     void accept(long timeNanos, int stream);
   }
 
-  private final long startNanos;
+  private long startNanos;
   private final PriorityQueue<Source> sources =
       new PriorityQueue<>(Comparator.comparingLong(source -> source.time));
 
@@ -39,5 +46,22 @@ public final class DeclaredTraffic {
     }
     source.advance();
     sources.add(source);
+  }
+
+  /**
+   * Copies of a stream are alike but for their state. The heap's order, which breaks ties, is kept.
+   */
+  public void transfer(Archive archive) {
+    startNanos = archive.of(startNanos);
+    List<Source> order = new ArrayList<>(sources);
+    Map<Integer, Deque<Source>> copies = new HashMap<>();
+    order.forEach(
+        source -> copies.computeIfAbsent(source.stream, key -> new ArrayDeque<>()).add(source));
+    sources.clear();
+    for (Source next : order) {
+      Source source = copies.getOrDefault(archive.of(next.stream), new ArrayDeque<>()).remove();
+      source.transfer(archive);
+      sources.add(source);
+    }
   }
 }

@@ -2,6 +2,7 @@ package io.queuecast.simulation;
 
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
+import io.queuecast.state.Archive;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -19,7 +20,7 @@ public final class PeriodTally {
   }
 
   private static final class Counts {
-    final long start;
+    long start;
 
     /** The number of its first packet. */
     long first = Long.MAX_VALUE;
@@ -30,6 +31,15 @@ public final class PeriodTally {
 
     Counts(long start) {
       this.start = start;
+    }
+
+    Counts transfer(Archive archive) {
+      start = archive.of(start);
+      first = archive.of(first);
+      packets = archive.of(packets);
+      settled = archive.of(settled);
+      bad = archive.of(bad);
+      return this;
     }
   }
 
@@ -68,6 +78,15 @@ public final class PeriodTally {
   /** A tally like this one that starts afresh. */
   public PeriodTally restartedAt(long from) {
     return new PeriodTally(criterion, ticksPerSecond, from, listener);
+  }
+
+  public void transfer(Archive archive) {
+    periods.subList(0, head).clear();
+    head = 0;
+    archive.each(periods, () -> new Counts(0), Counts::transfer);
+    closed = archive.of(closed);
+    nextStart = archive.of(nextStart);
+    entered = archive.of(entered);
   }
 
   /**

@@ -3,7 +3,9 @@ package io.queuecast.simulation;
 import io.queuecast.network.Link;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
+import io.queuecast.state.Archive;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * A link that packets are sent through one by one, in order of time. Not thread-safe.
@@ -84,6 +86,18 @@ public final class ReplayedLink {
       return (held - gone - (sent(time) - started) / (leaves(gone) - started)) / limit.count();
     }
     return unsent / buffer.bytes(1);
+  }
+
+  void transfer(Archive archive) {
+    busySince = archive.of(busySince);
+    workSinceBusy = archive.of(workSinceBusy);
+    headStarted = archive.of(headStarted);
+    lastArrival = archive.of(lastArrival);
+    unsentBeforeLastArrival = archive.of(unsentBeforeLastArrival);
+    fillBeforeLastArrival = archive.of(fillBeforeLastArrival);
+    double[] saved = archive.of(IntStream.range(0, held).mapToDouble(this::leaves).toArray());
+    held = 0;
+    Arrays.stream(saved).forEach(this::hold);
   }
 
   private double sent(long time) {

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
+import java.util.function.ToLongFunction;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 
@@ -94,7 +95,7 @@ final class Run implements Transit.Observer {
       Network network,
       double ticksPerSecond,
       long from,
-      java.util.function.ToLongFunction<Objective> mostPeriods,
+      ToLongFunction<Objective> mostPeriods,
       RandomGenerator random) {
     this.network = network;
     this.ticksPerSecond = ticksPerSecond;

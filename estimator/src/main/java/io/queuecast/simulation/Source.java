@@ -1,6 +1,7 @@
 package io.queuecast.simulation;
 
 import io.queuecast.network.PacketStream;
+import io.queuecast.state.Archive;
 import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.OnOff;
 import java.util.List;
@@ -23,6 +24,11 @@ abstract class Source {
 
   /** Moves {@link #time} and {@link #packets} on to the next batch. */
   abstract void advance();
+
+  void transfer(Archive archive) {
+    time = archive.of(time);
+    packets = archive.of(packets);
+  }
 
   /** Every copy of a stream, each with its first batch drawn. */
   static List<Source> of(
@@ -67,6 +73,12 @@ abstract class Source {
         packets = sampler.batch(event);
         phase = sampler.phaseAfter(event);
       } while (packets == 0);
+    }
+
+    @Override
+    void transfer(Archive archive) {
+      super.transfer(archive);
+      phase = archive.of(phase);
     }
   }
 

@@ -2,14 +2,17 @@ package io.queuecast.simulation;
 
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
-import io.queuecast.network.PacketStream;
+import io.queuecast.network.Route;
+import io.queuecast.state.Archive;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Carries packets through a network, in order of time. It serves both the simulation of declared
@@ -28,17 +31,37 @@ public final class Transit {
     void finished(int stream, long tag, double delay);
   }
 
-  /** A packet between two links. */
-  private record Packet(
-      long time, long order, int link, int stream, double bytes, long entered, long tag) {}
+  /** A packet between two links. Each serves many, so that a hop allocates nothing. */
+  private static final class Packet {
+    long time;
+    long order;
+    int link;
+    int stream;
+    double bytes;
+    long entered;
+    long tag;
+
+    Packet transfer(Archive archive) {
+      time = archive.of(time);
+      order = archive.of(order);
+      link = archive.of(link);
+      stream = archive.of(stream);
+      bytes = archive.of(bytes);
+      entered = archive.of(entered);
+      tag = archive.of(tag);
+      return this;
+    }
+  }
+
+  private final Deque<Packet> spare = new ArrayDeque<>();
 
   private final List<ReplayedLink> links = new ArrayList<>();
   private final List<Transmitter> transmitters = new ArrayList<>();
   private final double[] latencies;
   private final int[] entries;
 
-  /** By stream and link, the links that may follow and the running sums of their probabilities. */
-  private final List<Map<Integer, Choices>> routes = new ArrayList<>();
+  /** By stream and link, where its packets may go next; null where they all leave. */
+  private final @Nullable Choices[][] routes;
 
   private final PriorityQueue<Packet> travelling =
       new PriorityQueue<>(
@@ -48,6 +71,7 @@ public final class Transit {
   private final Observer observer;
   private long sent;
 
+  /** The links that may follow one, and the running sums of their probabilities. */
   private static final class Choices {
     final int[] links;
     final double[] sums;
@@ -76,16 +100,22 @@ public final class Transit {
         network.streams().stream()
             .mapToInt(stream -> network.linkIndex(stream.route().entry()))
             .toArray();
-    for (PacketStream stream : network.streams()) {
-      Map<Integer, Choices> route = new HashMap<>();
-      stream.route().links().stream()
-          .filter(link -> !stream.route().after(link).isEmpty())
-          .forEach(
-              link ->
-                  route.put(
-                      network.linkIndex(link), new Choices(network, stream.route().after(link))));
-      routes.add(route);
+    routes = new Choices[entries.length][links.size()];
+    for (int stream = 0; stream < entries.length; stream++) {
+      Route route = network.streams().get(stream).route();
+      for (String link : route.links()) {
+        if (!route.after(link).isEmpty()) {
+          routes[stream][network.linkIndex(link)] = new Choices(network, route.after(link));
+        }
+      }
     }
+  }
+
+  public void transfer(Archive archive) {
+    links.forEach(link -> link.transfer(archive));
+    transmitters.forEach(transmitter -> transmitter.transfer(archive));
+    archive.each(travelling, Packet::new, Packet::transfer);
+    sent = archive.of(sent);
   }
 
   public ReplayedLink link(int index) {
@@ -110,6 +140,7 @@ public final class Transit {
     while (!travelling.isEmpty() && travelling.element().time < time) {
       Packet p = travelling.remove();
       offer(p.time, p.link, p.stream, p.bytes, p.entered, p.tag);
+      spare.push(p);
     }
   }
 
@@ -125,20 +156,20 @@ public final class Transit {
     if (next < 0) {
       observer.finished(stream, tag, (double) (time - entered) + delay + latencies[link]);
     } else {
-      travelling.add(
-          new Packet(
-              time + Math.round(delay + latencies[link]),
-              sent++,
-              next,
-              stream,
-              bytes,
-              entered,
-              tag));
+      Packet p = spare.isEmpty() ? new Packet() : spare.pop();
+      p.time = time + Math.round(delay + latencies[link]);
+      p.order = sent++;
+      p.link = next;
+      p.stream = stream;
+      p.bytes = bytes;
+      p.entered = entered;
+      p.tag = tag;
+      travelling.add(p);
     }
   }
 
   private int next(int stream, int link) {
-    Choices choices = routes.get(stream).isEmpty() ? null : routes.get(stream).get(link);
+    Choices choices = routes[stream][link];
     if (choices == null) {
       return -1;
     }

@@ -1,6 +1,7 @@
 package io.queuecast.simulation;
 
 import io.queuecast.queue.Service;
+import io.queuecast.state.Archive;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +22,10 @@ final class Transmitter {
             ? new PhaseSampler(markovian.completions())
             : null;
     phase = completions == null ? 0 : completions.stationaryPhase(random);
+  }
+
+  void transfer(Archive archive) {
+    phase = archive.of(phase);
   }
 
   /** To be called once for each packet that the link takes. */

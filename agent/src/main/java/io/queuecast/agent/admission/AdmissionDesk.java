@@ -1,30 +1,32 @@
 package io.queuecast.agent.admission;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.AdmissionRequest;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.pipeline.Board;
+import io.queuecast.agent.pipeline.Groups;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.forecast.Holds;
 import io.queuecast.forecast.Report;
 import io.queuecast.forecast.WhatIf;
-import io.queuecast.network.Link;
-import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
-import io.queuecast.network.Route;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
- * Decides requests one at a time, so that each sees the holds of all before it and concurrent ones
- * cannot over-admit. That also keeps admission to one core.
+ * Decides requests about this agent's groups one at a time, so that each sees the holds of all
+ * before it and concurrent ones cannot over-admit. That also keeps admission to one core.
  */
 public final class AdmissionDesk {
   private static final int MOST_HOLDS = 1000;
+  private static final String NOT_HERE = "no agent is forecasting these links just now";
 
   /** An id was used again for a different request. */
   public static final class ConflictException extends Exception {
@@ -35,125 +37,177 @@ public final class AdmissionDesk {
     }
   }
 
-  private record Booking(String request, ObjectNode answer) {}
+  private record Held(String group, PacketStream stream) {}
 
   private final Config config;
+  private final Groups groups;
   private final Board board;
-  private final List<Network> configured;
-  private final Map<Network, Holds> holds = new LinkedHashMap<>();
-  private final Map<String, Booking> bookings = new HashMap<>();
+  private final HoldLog log;
 
-  public AdmissionDesk(Config config, Board board) {
+  /** What each hold means; empty if the configuration no longer has its links or its stream. */
+  private final Map<Booking, Optional<Held>> meanings = new HashMap<>();
+
+  public AdmissionDesk(Config config, Groups groups, Board board, HoldLog log) {
     this.config = config;
+    this.groups = groups;
     this.board = board;
-    configured = config.network().groups();
+    this.log = log;
   }
 
-  /** Answers a request; a retry of one that holds capacity gets the first answer again. */
-  public synchronized ObjectNode decide(AdmissionRequest request) throws ConflictException {
-    List<String> links = request.stream().route().links();
-    Network group = groupOf(links);
-    Holds own = holds.computeIfAbsent(group, key -> new Holds(config.timing()));
-    Optional<Board.Posting> posting = posting(group);
-    List<PacketStream> held =
-        posting
-            .filter(Board.Posting::timed)
-            .map(p -> own.unseenAt(p.report().timeNanos()))
-            .orElse(List.of());
-    bookings
-        .keySet()
-        .removeIf(id -> holds.values().stream().noneMatch(each -> each.ids().contains(id)));
-    Booking earlier = request.holdId().map(bookings::get).orElse(null);
-    if (earlier != null && !earlier.request.equals(request.text())) {
-      throw new ConflictException(request.holdId().orElseThrow());
-    } else if (earlier != null) {
-      return earlier.answer.deepCopy();
-    } else if (posting.isEmpty()) {
-      return AdmissionJson.refusal("this agent is not running these links");
+  /** A refusal for links that no agent answers for. */
+  public static ObjectNode notRunning() {
+    return AdmissionJson.refusal(NOT_HERE);
+  }
+
+  /** The fitted model of one of this agent's streams, as a request would give it. */
+  public Optional<JsonNode> fitted(PacketStream stream) {
+    return board
+        .read(groups.keyOf(stream.route().links()))
+        .flatMap(posting -> new WhatIf(posting.group(), posting.report()).like(stream))
+        .map(AdmissionRequest::describe);
+  }
+
+  /**
+   * Answers a request; a retry of one that holds capacity gets the first answer again.
+   *
+   * @param fitted if it asks for copies of a fitted stream, that stream's model
+   */
+  public synchronized ObjectNode decide(AdmissionRequest request, Optional<JsonNode> fitted)
+      throws ConflictException {
+    String key = groups.keyOf(request.stream().route().links());
+    if (board.read(key).isEmpty()) {
+      return notRunning();
     }
-    Report report = posting.get().report();
-    WhatIf whatIf = new WhatIf(group, report);
-    Optional<PacketStream> one =
-        request.like().isEmpty()
-            ? Optional.of(request.stream())
-            : copyOf(request.like().get(), request.stream().route());
-    Optional<String> obstacle =
-        whatIf
-            .obstacle(links)
-            .or(
-                () ->
-                    posting.get().timed()
-                        ? Optional.empty()
-                        : Optional.of(
-                            "these links have no live traffic; ask `queuecast admit` about declared"
-                                + " models"))
-            .or(
-                () ->
-                    one.isEmpty()
-                        ? Optional.of("the stream to copy has no fitted model")
-                        : Optional.empty())
-            .or(
-                () ->
-                    request
-                        .holdId()
-                        .filter(id -> bookings.size() >= MOST_HOLDS)
-                        .map(id -> "there are already " + MOST_HOLDS + " holds"));
+    try {
+      Map<String, Booking> bookings = current();
+      Booking earlier = request.holdId().map(bookings::get).orElse(null);
+      if (earlier != null && !earlier.request().equals(request.text())) {
+        throw new ConflictException(request.holdId().orElseThrow());
+      }
+      return earlier != null ? earlier.answer() : decide(key, request, fitted, bookings);
+    } catch (IOException e) {
+      return AdmissionJson.refusal(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private ObjectNode decide(
+      String key,
+      AdmissionRequest request,
+      Optional<JsonNode> fitted,
+      Map<String, Booking> bookings)
+      throws IOException {
+    Board.Posting posting = board.read(key).orElseThrow(() -> new IOException(NOT_HERE));
+    Report report = posting.report();
+    Holds holds = new Holds(config.timing());
+    bookings.forEach(
+        (id, booking) ->
+            meaning(booking)
+                .filter(held -> held.group.equals(key))
+                .ifPresent(held -> holds.add(id, held.stream, booking.sinceNanos())));
+    WhatIf whatIf = new WhatIf(posting.group(), report);
+    Optional<PacketStream> wanted = request.traffic(fitted);
+    Optional<String> obstacle = whatIf.obstacle(request.stream().route().links());
+    if (obstacle.isEmpty() && !posting.timed()) {
+      obstacle =
+          Optional.of(
+              "these links have no live traffic; ask `queuecast admit` about declared models");
+    } else if (obstacle.isEmpty() && wanted.isEmpty()) {
+      obstacle = Optional.of("the stream to copy has no fitted model");
+    } else if (obstacle.isEmpty()
+        && request.holdId().isPresent()
+        && holds.ids().size() >= MOST_HOLDS) {
+      obstacle = Optional.of("these links already have " + MOST_HOLDS + " holds");
+    }
     ObjectNode answer =
         obstacle
             .map(AdmissionJson::refusal)
-            .orElseGet(() -> solve(whatIf, one.orElseThrow().withCount(request.count()), held));
-    answer.put("data_age_seconds", posting.get().age().toMillis() / 1e3);
+            .orElseGet(
+                () -> solve(whatIf, wanted.orElseThrow(), holds.unseenAt(report.timeNanos())));
+    answer.put("data_age_seconds", posting.age().toMillis() / 1e3);
     if (request.holdId().isPresent() && answer.path("decision").asText().equals("admit")) {
       String id = request.holdId().get();
-      // The report ends a grace period and up to a step before the present.
-      own.add(
+      log.put(
           id,
-          one.orElseThrow().withCount(request.count()),
-          report.timeNanos() + config.graceNanos() + config.timing().stepNanos());
-      bookings.put(id, new Booking(request.text(), answer.put("id", id).deepCopy()));
+          new Booking(
+              key,
+              present(report),
+              System.currentTimeMillis(),
+              request.text(),
+              fitted,
+              answer.put("id", id)));
+      // If the group moved meanwhile, its new owner may have decided without this hold.
+      if (board.read(key).isEmpty()) {
+        log.remove(List.of(id));
+        return notRunning();
+      }
     }
     return answer;
+  }
+
+  /** A report ends a grace period and up to a step before the present. */
+  private long present(Report report) {
+    return report.timeNanos() + config.graceNanos() + config.timing().stepNanos();
   }
 
   private static ObjectNode solve(WhatIf whatIf, PacketStream wanted, List<PacketStream> held) {
     try {
       return AdmissionJson.of(whatIf.admit(wanted, held));
-    } catch (ArithmeticException
-        | IllegalArgumentException
-        | org.ejml.data.SingularMatrixException e) {
+    } catch (RuntimeException e) {
       return AdmissionJson.refusal("the model cannot be solved: " + e.getMessage());
     }
   }
 
-  /** Returns whether there was such a hold. */
-  public synchronized boolean release(String id) {
-    bookings.remove(id);
-    return holds.values().stream().anyMatch(each -> each.release(id));
+  /** Returns whether there was such a hold, on any agent. */
+  public synchronized boolean release(String id) throws IOException {
+    boolean held = current().containsKey(id);
+    log.remove(held ? List.of(id) : List.of());
+    return held;
   }
 
-  private Optional<PacketStream> copyOf(PacketStream like, Route route) {
-    Network group = groupOf(List.of(like.route().entry()));
-    return posting(group)
-        .flatMap(posting -> new WhatIf(group, posting.report()).like(like))
+  /** The holds that have not faded out. It deletes those that have. */
+  private Map<String, Booking> current() throws IOException {
+    Map<String, Booking> bookings = log.read();
+    List<String> faded =
+        bookings.entrySet().stream()
+            .filter(entry -> hasFaded(entry.getValue()))
+            .map(Map.Entry::getKey)
+            .toList();
+    log.remove(faded);
+    faded.forEach(bookings::remove);
+    meanings.keySet().retainAll(new HashSet<>(bookings.values()));
+    return bookings;
+  }
+
+  /**
+   * A group's own agent goes by the arrivals' clock. Any other leaves ample time on the wall clock.
+   */
+  private boolean hasFaded(Booking booking) {
+    long window = config.timing().windowNanos();
+    Duration longest = Duration.ofNanos(2 * window + config.graceNanos()).plus(config.maxBacklog());
+    return board
+        .read(booking.group())
+        .filter(Board.Posting::timed)
+        .map(Board.Posting::report)
         .map(
-            copy ->
-                PacketStream.declared(copy.name(), route, copy.packetBytes(), copy.requireModel()));
+            report ->
+                report.timeNanos() - booking.sinceNanos() >= window
+                    || booking.sinceNanos() - present(report) > window)
+        .orElse(System.currentTimeMillis() - booking.wallMillis() > longest.toMillis());
   }
 
-  private Optional<Board.Posting> posting(Network group) {
-    return board.read().stream()
-        .filter(posting -> posting.group().links().equals(group.links()))
-        .findFirst();
-  }
-
-  private Network groupOf(List<String> links) {
-    return Stream.concat(configured.stream(), board.read().stream().map(Board.Posting::group))
-        .filter(group -> group.links().stream().map(Link::name).toList().containsAll(links))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new BadInputException(
-                    "no configured streams connect these links, so they are forecast apart; ask"
-                        + " about each part on its own"));
+  private Optional<Held> meaning(Booking booking) {
+    return meanings.computeIfAbsent(
+        booking,
+        same -> {
+          try {
+            AdmissionRequest request =
+                AdmissionRequest.parse(
+                    booking.request().getBytes(StandardCharsets.UTF_8), groups::known);
+            String group = groups.keyOf(request.stream().route().links());
+            return request.traffic(booking.fitted()).map(stream -> new Held(group, stream));
+          } catch (BadInputException outdated) {
+            return Optional.empty();
+          }
+        });
   }
 }

@@ -103,7 +103,9 @@ final class AdmitCommand implements Runnable {
   }
 
   private ObjectNode fromTraces(Config config, Network group, PacketStream stream) {
-    Report[] last = {Forecaster.beforeArrivals(group)};
+    Report[] last = {
+      new Forecaster(group, config.timing(), report -> {}, outcome -> {}).beforeArrivals()
+    };
     Consumer<Report> keep =
         report ->
             last[0] =

@@ -85,7 +85,8 @@ final class Backtest {
       rejections.add(Rejection.OVER_LIMIT, () -> trace + ": " + Groups.overLimit(stream));
       return;
     } else if (!group.forecaster.offer(place.index(), row.arrival())) {
-      rejections.add(Rejection.LATE, () -> trace + ": " + Groups.late(stream, row.arrival()));
+      rejections.add(
+          Rejection.LATE, () -> trace + ": " + Groups.late(stream, row.arrival().timeNanos()));
     }
     group.newestNanos = group.frontier.add(row.arrival().timeNanos());
     group.forecaster.advanceTo(group.newestNanos - config.graceNanos());

@@ -2,11 +2,11 @@ package io.queuecast.agent.cli;
 
 import io.queuecast.agent.Agent;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Brokers;
 import io.queuecast.agent.text.BadInputException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
@@ -35,6 +35,6 @@ final class RunCommand implements Callable<Integer> {
   static Exception stopped(Throwable cause) {
     return cause instanceof BadInputException bad
         ? bad
-        : new IOException("the agent stopped. " + Brokers.explain("its brokers", cause), cause);
+        : new IOException("the agent stopped: " + ExceptionUtils.getRootCauseMessage(cause), cause);
   }
 }

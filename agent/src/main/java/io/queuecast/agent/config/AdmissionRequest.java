@@ -5,7 +5,9 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Json;
 import io.queuecast.forecast.Admission;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
@@ -14,11 +16,14 @@ import io.queuecast.network.Route;
 import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.TrafficModel;
 import java.io.IOException;
+import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * A request for more traffic, in the configuration's own terms.
@@ -42,8 +47,13 @@ public record AdmissionRequest(
               .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(8).build())
               .build());
 
-  /** Reads a request, or throws a {@link BadInputException} that says what is wrong with it. */
-  public static AdmissionRequest parse(byte[] body, Network network) {
+  /**
+   * Reads a request, or throws a {@link BadInputException} that says what is wrong with it.
+   *
+   * @param known gives the links and streams that there are, told the names that the request may
+   *     use
+   */
+  public static AdmissionRequest parse(byte[] body, Function<Collection<String>, Network> known) {
     JsonNode json;
     try {
       json = JSON.readTree(body);
@@ -57,8 +67,14 @@ public record AdmissionRequest(
     if (!json.isObject()) {
       throw new BadInputException("the request must be a JSON object");
     }
+    Network network =
+        known.apply(
+            Stream.of(json.path("like"), json.path("enter"), json.path("path"))
+                .flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value))
+                .map(JsonNode::asText)
+                .toList());
     ConfigNode node =
-        ConfigNode.parse("request", json.toString())
+        ConfigNode.of(json, path -> path)
             .allow(
                 "id", "hold", "path", "enter", "routes", "model", "like", "count", "packet-size");
     Set<String> links =
@@ -113,6 +129,32 @@ public record AdmissionRequest(
         node.value("count", text -> Units.whole(text, 1, Admission.MOST_COPIES), 1),
         json.path("hold").asBoolean(json.has("id")) ? Optional.of(id) : Optional.empty(),
         json.toString());
+  }
+
+  /** A fitted stream's model and packet size, under the keys that a request gives them. */
+  public static JsonNode describe(PacketStream fitted) {
+    ObjectNode json =
+        Json.object().put("packet-size", Math.max(1, Math.round(fitted.packetBytes())) + "B");
+    return json.set("model", ModelWriter.json((MarkovArrivals) fitted.requireModel()));
+  }
+
+  /**
+   * All the traffic that is asked for.
+   *
+   * @param fitted as {@link #describe} gives it; without it, a fitted stream cannot be copied
+   */
+  public Optional<PacketStream> traffic(Optional<JsonNode> fitted) {
+    Optional<ConfigNode> described = fitted.map(json -> ConfigNode.of(json, path -> path));
+    double bytes =
+        described
+            .map(node -> (double) node.get("packet-size").as(Units::bytes))
+            .orElse(stream.packetBytes());
+    return like.orElse(stream)
+        .model()
+        .or(() -> described.map(node -> ModelReader.model(node.get("model"))))
+        .map(
+            model ->
+                new PacketStream(stream.name(), stream.route(), bytes, Optional.of(model), count));
   }
 
   private static String id(String text) {

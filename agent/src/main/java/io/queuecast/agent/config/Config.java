@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param graceNanos how far an arrival may be behind the newest and still count
  * @param staleAfter how long input may stop before forecasts are withdrawn
+ * @param maxBacklog how long arrivals may have waited before their steps are skipped
+ * @param solveTimeout how long one objective's solution may take
  */
 public record Config(
     Optional<KafkaSettings> kafka,
@@ -30,6 +32,8 @@ public record Config(
     Timing timing,
     long graceNanos,
     Duration staleAfter,
+    Duration maxBacklog,
+    Duration solveTimeout,
     Network network,
     InputSettings input,
     Optional<Discovery> discovery) {
@@ -83,6 +87,8 @@ public record Config(
         "step",
         "grace",
         "stale-after",
+        "max-backlog",
+        "solve-timeout",
         "packet-size",
         "input",
         "discover",
@@ -113,6 +119,11 @@ public record Config(
             .build(() -> new Timing(window, step)),
         grace,
         Duration.ofNanos(staleAfter),
+        Duration.ofNanos(
+            root.value(
+                "max-backlog", Units::positiveNanos, Math.max(300 * SECOND, 2 * staleAfter))),
+        Duration.ofNanos(
+            root.value("solve-timeout", Units::positiveNanos, Math.max(5 * SECOND, step))),
         network,
         InputReader.read(root.find("input"), fitted, discovery.map(Discovery::by)),
         discovery);

@@ -1,5 +1,6 @@
 package io.queuecast.agent.config;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
 import java.util.Collection;
@@ -9,8 +10,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.snakeyaml.engine.v2.api.LoadSettings;
 import org.snakeyaml.engine.v2.api.lowlevel.Compose;
@@ -28,16 +33,28 @@ import org.snakeyaml.engine.v2.schema.CoreSchema;
 final class ConfigNode {
   private static final int MOST_ALIASES = 10_000;
 
-  private final String file;
+  private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)}");
+
+  /** Names a place, given its line and its dotted keys. */
+  private final BiFunction<Integer, String, String> places;
+
   private final String path;
   private final Node node;
   private final int line;
 
-  private ConfigNode(String file, String path, Node node, Node markedBy) {
-    this.file = file;
+  private ConfigNode(
+      BiFunction<Integer, String, String> places, String path, Node node, Node markedBy) {
+    this.places = places;
     this.path = path;
     this.node = node;
     line = markedBy.getStartMark().map(mark -> mark.getLine() + 1).orElse(1);
+  }
+
+  /** JSON that is no file, whose errors name a place by its keys alone. */
+  static ConfigNode of(JsonNode json, UnaryOperator<String> names) {
+    Node root = parse("the JSON", json.toString()).node;
+    return new ConfigNode(
+        (line, path) -> path.isEmpty() ? "" : names.apply(path) + ": ", "", root, root);
   }
 
   static ConfigNode parse(String file, String text) {
@@ -55,7 +72,11 @@ final class ConfigNode {
                   () ->
                       new BadInputException(
                           file + ": the file is empty; it needs links and streams"));
-      return new ConfigNode(file, "", root, root);
+      return new ConfigNode(
+          (line, path) -> file + ":" + line + ": " + (path.isEmpty() ? "" : path + ": "),
+          "",
+          root,
+          root);
     } catch (MarkedYamlEngineException e) {
       // Only the problem is shown: the parser's excerpt of the line could hold a secret.
       int line = e.getProblemMark().map(mark -> mark.getLine() + 1).orElse(1);
@@ -68,8 +89,7 @@ final class ConfigNode {
   }
 
   BadInputException error(String problem) {
-    return new BadInputException(
-        file + ":" + line + ": " + (path.isEmpty() ? "" : path + ": ") + problem);
+    return new BadInputException(places.apply(line, path) + problem);
   }
 
   /** The entries of a mapping, in the file's order. A key with nothing after it has none. */
@@ -82,9 +102,10 @@ final class ConfigNode {
       throw error("expected keys with values, as in {key: value}");
     }
     for (NodeTuple tuple : mapping.getValue()) {
-      String key = new ConfigNode(file, path, tuple.getKeyNode(), tuple.getKeyNode()).text();
+      String key = new ConfigNode(places, path, tuple.getKeyNode(), tuple.getKeyNode()).text();
       String childPath = (path.isEmpty() ? "" : path + ".") + Texts.printable(key);
-      ConfigNode child = new ConfigNode(file, childPath, tuple.getValueNode(), tuple.getKeyNode());
+      ConfigNode child =
+          new ConfigNode(places, childPath, tuple.getValueNode(), tuple.getKeyNode());
       if (!key.equals(Texts.printable(key))) {
         throw child.error("a name cannot hold control characters");
       }
@@ -135,7 +156,7 @@ final class ConfigNode {
       throw error("the list is empty");
     }
     return sequence.getValue().stream()
-        .map(item -> new ConfigNode(file, path, item, item))
+        .map(item -> new ConfigNode(places, path, item, item))
         .toList();
   }
 
@@ -153,6 +174,20 @@ final class ConfigNode {
       throw error("expected a single value, not a list or a mapping");
     }
     return scalar.getValue();
+  }
+
+  /** The value with each {@code ${NAME}} taken from the environment. It may be a secret. */
+  String expanded(Map<String, String> environment) {
+    return VARIABLE
+        .matcher(verbatim())
+        .replaceAll(
+            variable -> {
+              String value = environment.get(variable.group(1));
+              if (value == null) {
+                throw error("the environment variable " + variable.group(1) + " is not set");
+              }
+              return Matcher.quoteReplacement(value);
+            });
   }
 
   /** One of the known names. */

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.ingest.Field;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.StreamRules;
-import io.queuecast.agent.text.BadInputException;
 import java.time.DateTimeException;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
@@ -33,14 +32,8 @@ public final class InputReader {
 
   /** Settings with those of a command line, given as the section's JSON, put over them. */
   public static InputSettings override(InputSettings base, JsonNode options) {
-    try {
-      return read(ConfigNode.parse("", options.toString()), base);
-    } catch (BadInputException e) {
-      throw new BadInputException(
-          String.valueOf(e.getMessage())
-              .replaceFirst("^:1: ", "--")
-              .replaceFirst("^--fields\\.", "--field "));
-    }
+    return read(
+        ConfigNode.of(options, path -> "--" + path.replaceFirst("^fields\\.", "field ")), base);
   }
 
   static InputSettings read(

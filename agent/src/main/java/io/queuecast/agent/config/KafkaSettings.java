@@ -1,12 +1,12 @@
 package io.queuecast.agent.config;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * How the agent reaches Kafka.
@@ -14,6 +14,8 @@ import java.util.regex.Pattern;
  * @param topics where arrivals are read
  * @param applicationId shared by the agents that share the work; it prefixes their own topics
  * @param partitions of the agent's own topics, which bounds how many agents can share the work
+ * @param threads that decode and forecast
+ * @param checkpointEvery how often state is saved, which is how much a takeover reads again
  * @param properties passed to every Kafka client; they may hold secrets
  */
 public record KafkaSettings(
@@ -22,9 +24,9 @@ public record KafkaSettings(
     String applicationId,
     String forecastsTopic,
     int partitions,
+    int threads,
+    Duration checkpointEvery,
     Map<String, String> properties) {
-
-  private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)}");
 
   static KafkaSettings read(ConfigNode node, Map<String, String> environment) {
     node.allow(
@@ -33,10 +35,12 @@ public record KafkaSettings(
         "application-id",
         "forecasts-topic",
         "partitions",
+        "threads",
+        "checkpoint",
         "properties");
     List<String> servers = new ArrayList<>();
     for (ConfigNode server : node.get("bootstrap-servers").items()) {
-      String list = expand(server, environment);
+      String list = server.expanded(environment);
       servers.add(server.as(text -> servers(list)));
     }
     List<String> topics =
@@ -50,16 +54,28 @@ public record KafkaSettings(
         .ifPresent(
             all ->
                 all.entries()
-                    .forEach((key, value) -> properties.put(key, expand(value, environment))));
+                    .forEach((key, value) -> properties.put(key, value.expanded(environment))));
+    int partitions = node.value("partitions", text -> Units.whole(text, 1, 10_000), 8);
     KafkaSettings settings =
         new KafkaSettings(
             String.join(",", servers),
             topics,
             id,
             node.value("forecasts-topic", KafkaSettings::topic, id + "-forecasts"),
-            node.value("partitions", text -> Units.whole(text, 1, 10_000), 8),
+            partitions,
+            node.value(
+                "threads",
+                text -> Units.whole(text, 1, 1024),
+                Math.min(partitions, Runtime.getRuntime().availableProcessors())),
+            Duration.ofNanos(
+                node.value("checkpoint", Units::positiveNanos, Duration.ofSeconds(15).toNanos())),
             Map.copyOf(properties));
-    if (topics.contains(settings.forecastsTopic()) || topics.contains(settings.batchesTopic())) {
+    if (Stream.of(
+            settings.forecastsTopic(),
+            settings.batchesTopic(),
+            settings.holdsTopic(),
+            id + "-state-changelog")
+        .anyMatch(topics::contains)) {
       throw node.get("topics").error("the agent cannot read arrivals from a topic that it writes");
     }
     return settings;
@@ -82,17 +98,9 @@ public record KafkaSettings(
     return text;
   }
 
-  private static String expand(ConfigNode node, Map<String, String> environment) {
-    return VARIABLE
-        .matcher(node.verbatim())
-        .replaceAll(
-            variable -> {
-              String value = environment.get(variable.group(1));
-              if (value == null) {
-                throw node.error("the environment variable " + variable.group(1) + " is not set");
-              }
-              return Matcher.quoteReplacement(value);
-            });
+  /** Where admission's holds are kept. */
+  public String holdsTopic() {
+    return applicationId + "-holds";
   }
 
   /** Where decoded arrivals are regrouped by link. */

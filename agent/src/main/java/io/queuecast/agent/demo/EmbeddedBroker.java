@@ -2,11 +2,13 @@ package io.queuecast.agent.demo;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PrintStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.Properties;
 import kafka.server.KafkaConfig;
 import kafka.server.KafkaRaftServer;
@@ -15,25 +17,33 @@ import org.apache.kafka.common.Uuid;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.metadata.storage.Formatter;
 import org.apache.kafka.server.common.MetadataVersion;
+import org.jspecify.annotations.Nullable;
 
 /** A real single-node KRaft broker in this process, on loopback. Closing it deletes its data. */
 public final class EmbeddedBroker implements AutoCloseable {
   private final Path folder = Files.createTempDirectory("queuecast-broker");
   private final String address;
-  private final KafkaRaftServer server;
+  private final Properties config = new Properties();
+  private @Nullable KafkaRaftServer server;
 
   public EmbeddedBroker() throws IOException {
+    this(Map.of());
+  }
+
+  /** With more of Kafka's broker settings. Clients connect to the listener named CLIENTS. */
+  public EmbeddedBroker(Map<String, String> settings) throws IOException {
     String controller;
     try (ServerSocket first = freePort();
         ServerSocket second = freePort()) {
       address = "127.0.0.1:" + first.getLocalPort();
       controller = "127.0.0.1:" + second.getLocalPort();
     }
-    Properties config = new Properties();
     config.put("process.roles", "broker,controller");
     config.put("node.id", "1");
     config.put("log.dirs", folder.toString());
-    config.put("listeners", "PLAINTEXT://" + address + ",CONTROLLER://" + controller);
+    config.put("listeners", "CLIENTS://" + address + ",CONTROLLER://" + controller);
+    config.put("listener.security.protocol.map", "CLIENTS:PLAINTEXT,CONTROLLER:PLAINTEXT");
+    config.put("inter.broker.listener.name", "CLIENTS");
     config.put("controller.listener.names", "CONTROLLER");
     config.put("controller.quorum.voters", "1@" + controller);
     config.put("auto.create.topics.enable", "false");
@@ -41,9 +51,23 @@ public final class EmbeddedBroker implements AutoCloseable {
     config.put("offsets.topic.num.partitions", "1");
     config.put("offsets.topic.replication.factor", "1");
     config.put("log.cleaner.dedupe.buffer.size", Integer.toString(4 << 20));
+    config.putAll(settings);
     format();
+    start();
+  }
+
+  /** Starts again after {@link #stop}, with the same address and data. */
+  public void start() {
     server = new KafkaRaftServer(KafkaConfig.fromProps(config, false), Time.SYSTEM);
     server.startup();
+  }
+
+  public void stop() {
+    if (server != null) {
+      server.shutdown();
+      server.awaitShutdown();
+      server = null;
+    }
   }
 
   private static ServerSocket freePort() throws IOException {
@@ -54,8 +78,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     try {
       new Formatter()
           .setPrintStream(
-              new java.io.PrintStream(
-                  OutputStream.nullOutputStream(), false, StandardCharsets.UTF_8))
+              new PrintStream(OutputStream.nullOutputStream(), false, StandardCharsets.UTF_8))
           .setNodeId(1)
           .setClusterId(Uuid.randomUuid().toString())
           .addDirectory(folder.toString())
@@ -76,8 +99,7 @@ public final class EmbeddedBroker implements AutoCloseable {
 
   @Override
   public void close() {
-    server.shutdown();
-    server.awaitShutdown();
+    stop();
     FileUtils.deleteQuietly(folder.toFile());
   }
 }

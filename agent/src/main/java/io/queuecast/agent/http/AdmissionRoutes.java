@@ -1,51 +1,44 @@
 package io.queuecast.agent.http;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpExchange;
 import io.queuecast.agent.admission.AdmissionDesk;
+import io.queuecast.agent.admission.AdmissionJson;
 import io.queuecast.agent.config.AdmissionRequest;
-import io.queuecast.agent.config.Config;
 import io.queuecast.agent.pipeline.Board;
+import io.queuecast.agent.pipeline.Groups;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
-import io.queuecast.network.Network;
+import io.queuecast.network.PacketStream;
 import java.io.IOException;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
-import java.util.stream.Stream;
 
 /**
  * The admission routes. Few requests may be under way at once, so that threads are left for
  * scrapes.
  */
-final class AdmissionRoutes {
+public final class AdmissionRoutes {
   static final String PATH = "/v1/admission";
+  static final String MODEL_PATH = "/v1/model";
 
   private static final int MOST_AT_ONCE = 16;
   private static final int LONGEST_BODY = 256 << 10;
 
-  private final Config config;
+  private final Groups groups;
   private final Board board;
   private final AdmissionDesk desk;
+  private final Peers peers;
   private final Semaphore places = new Semaphore(MOST_AT_ONCE);
 
-  AdmissionRoutes(Config config, Board board) {
-    this.config = config;
+  public AdmissionRoutes(Groups groups, Board board, AdmissionDesk desk, Peers peers) {
+    this.groups = groups;
     this.board = board;
-    desk = new AdmissionDesk(config, board);
-  }
-
-  /** What is configured, and what has been discovered. */
-  private Network network() {
-    if (config.discovery().isEmpty()) {
-      return config.network();
-    }
-    List<Network> parts =
-        Stream.concat(Stream.of(config.network()), board.read().stream().map(Board.Posting::group))
-            .toList();
-    return new Network(
-        parts.stream().flatMap(part -> part.links().stream()).distinct().toList(),
-        parts.stream().flatMap(part -> part.streams().stream()).distinct().toList(),
-        List.of());
+    this.desk = desk;
+    this.peers = peers;
   }
 
   Response handle(HttpExchange exchange) throws IOException {
@@ -54,27 +47,87 @@ final class AdmissionRoutes {
     if (!exchange.getRequestMethod().equals(method)) {
       exchange.getResponseHeaders().set("Allow", method);
       return Response.error(405, "this route takes " + method);
-    } else if (!places.tryAcquire()) {
+    }
+    Response response = Response.error(429, MOST_AT_ONCE + " requests are already under way");
+    if (places.tryAcquire()) {
+      try {
+        response =
+            path.equals(PATH)
+                ? decide(
+                    exchange.getRequestBody().readNBytes(LONGEST_BODY + 1),
+                    exchange.getRequestHeaders().containsKey(Peers.FORWARDED))
+                : release(path.substring(PATH.length() + 1));
+      } finally {
+        places.release();
+      }
+    }
+    if (response.status == 429 || response.status == 503) {
       exchange.getResponseHeaders().set("Retry-After", "1");
-      return Response.error(429, MOST_AT_ONCE + " requests are already under way");
+    }
+    return response;
+  }
+
+  private Response decide(byte[] body, boolean forwarded) {
+    if (body.length > LONGEST_BODY) {
+      return Response.error(413, "a request may be at most 256 KiB");
     }
     try {
-      if (!path.equals(PATH)) {
-        String id = path.substring(PATH.length() + 1);
-        return desk.release(id)
-            ? Response.json(200, Json.object().put("released", id))
-            : Response.error(404, "nothing is held under this id");
+      AdmissionRequest request = AdmissionRequest.parse(body, groups::known);
+      String group = groups.keyOf(request.stream().route().links());
+      if (board.read(group).isEmpty() && !forwarded) {
+        return peers
+            .ask(group, "POST", PATH, body)
+            .orElse(Response.json(200, AdmissionDesk.notRunning()));
       }
-      byte[] body = exchange.getRequestBody().readNBytes(LONGEST_BODY + 1);
-      return body.length > LONGEST_BODY
-          ? Response.error(413, "a request may be at most 256 KiB")
-          : Response.json(200, desk.decide(AdmissionRequest.parse(body, network())));
+      Optional<PacketStream> copied = request.like().filter(stream -> stream.model().isEmpty());
+      return Response.json(
+          200, desk.decide(request, copied.isPresent() ? fitted(copied.get()) : Optional.empty()));
     } catch (BadInputException e) {
-      return Response.error(400, String.valueOf(e.getMessage()).replace("request:1: ", ""));
+      return Response.error(400, String.valueOf(e.getMessage()));
     } catch (AdmissionDesk.ConflictException e) {
       return Response.error(409, String.valueOf(e.getMessage()));
-    } finally {
-      places.release();
+    } catch (IOException e) {
+      return Response.json(200, AdmissionJson.refusal(String.valueOf(e.getMessage())));
+    }
+  }
+
+  /**
+   * The stream to copy may lie in another group, and so on another agent, than the links asked
+   * about.
+   */
+  private Optional<JsonNode> fitted(PacketStream stream) throws IOException {
+    String group = groups.keyOf(stream.route().links());
+    if (board.read(group).isPresent()) {
+      return desk.fitted(stream);
+    }
+    Optional<Response> answer =
+        peers
+            .ask(
+                group,
+                "GET",
+                MODEL_PATH + "?stream=" + URLEncoder.encode(stream.name(), StandardCharsets.UTF_8),
+                new byte[0])
+            .filter(response -> response.status == 200);
+    return answer.isPresent() ? Optional.of(Json.parse(answer.get().body)) : Optional.empty();
+  }
+
+  /** The present model of a fitted stream that this agent runs. */
+  Response model(String name) {
+    return groups.known(List.of(name)).streams().stream()
+        .filter(stream -> stream.name().equals(name) && stream.model().isEmpty())
+        .findFirst()
+        .flatMap(desk::fitted)
+        .map(model -> Response.json(200, model))
+        .orElse(Response.error(404, "this agent has no fitted model of that stream"));
+  }
+
+  private Response release(String id) {
+    try {
+      return desk.release(id)
+          ? Response.json(200, Json.object().put("released", id))
+          : Response.error(404, "nothing is held under this id");
+    } catch (IOException e) {
+      return Response.error(503, String.valueOf(e.getMessage()));
     }
   }
 }

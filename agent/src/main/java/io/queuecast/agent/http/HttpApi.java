@@ -3,7 +3,6 @@ package io.queuecast.agent.http;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import io.queuecast.agent.admission.Headroom;
-import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.metrics.Metrics;
 import io.queuecast.agent.pages.Page;
@@ -37,8 +36,9 @@ public final class HttpApi implements AutoCloseable {
   private final AdmissionRoutes admission;
   private final Headroom headroom;
 
-  public HttpApi(Config config, Board board, PipelineStatus status) throws IOException {
-    HttpSettings settings = config.http();
+  public HttpApi(
+      HttpSettings settings, Board board, PipelineStatus status, AdmissionRoutes admission)
+      throws IOException {
     token = settings.token();
     // The JDK's server has no other way to drop a client that never finishes its request.
     System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "10");
@@ -47,7 +47,7 @@ public final class HttpApi implements AutoCloseable {
     } catch (IOException e) {
       throw new IOException("cannot serve HTTP on " + settings + ": " + e.getMessage(), e);
     }
-    admission = new AdmissionRoutes(config, board);
+    this.admission = admission;
     headroom = new Headroom(board);
     Metrics metrics = new Metrics(board, headroom, status);
     String page = Page.render("status", Json.object());
@@ -56,7 +56,8 @@ public final class HttpApi implements AutoCloseable {
     routes.put("/v1/forecasts", uri -> Response.json(200, StatusJson.forecasts(board.read())));
     routes.put(
         "/v1/status",
-        uri -> Response.json(200, StatusJson.status(board, headroom, objective(uri))));
+        uri -> Response.json(200, StatusJson.status(board, headroom, parameter(uri, "objective"))));
+    routes.put(AdmissionRoutes.MODEL_PATH, uri -> admission.model(parameter(uri, "stream")));
     routes.put(
         "/openapi.yaml",
         uri ->
@@ -79,9 +80,10 @@ public final class HttpApi implements AutoCloseable {
     return server.getAddress().getPort();
   }
 
-  private static String objective(URI uri) {
+  /** The value of a route's one parameter. */
+  private static String parameter(URI uri, String name) {
     return URLDecoder.decode(
-        Objects.requireNonNullElse(uri.getRawQuery(), "").replaceFirst("^objective=", ""),
+        Objects.requireNonNullElse(uri.getRawQuery(), "").replaceFirst("^" + name + "=", ""),
         StandardCharsets.UTF_8);
   }
 

@@ -4,6 +4,13 @@ package io.queuecast.agent.ingest;
 public interface ArrivalSink {
   void accept(StreamArrival arrival);
 
+  /**
+   * Where a named stream's arrivals go. A sink that is made for speed finds it without allocating.
+   */
+  default StreamSink stream(String name) {
+    return arrival -> accept(new StreamArrival(name, arrival));
+  }
+
   void reject(Rejection reason, String problem);
 
   /** A record has two readings, and only a setting can say which. The others will be alike. */

@@ -2,14 +2,11 @@ package io.queuecast.agent.ingest;
 
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;
-import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.function.BiConsumer;
+import java.util.function.Function;
 
 /** The compact form of many arrivals. {@code docs/inputs.md} specifies it. */
 public final class BinaryBatch {
@@ -18,55 +15,70 @@ public final class BinaryBatch {
 
   private static final int MARK = 0x89_51_43;
   private static final int VERSION = 1;
-  private static final int LONGEST_ROW = 7 * Varints.LONGEST;
 
   private final Map<String, Integer> streams = new LinkedHashMap<>();
-  private ByteBuffer rows = ByteBuffer.allocate(256);
-  private int nameBytes;
+  private final VarintWriter rows = new VarintWriter();
   private long time;
 
+  /** The index by which rows name a stream. */
+  public int index(String stream) {
+    return streams.computeIfAbsent(stream, name -> streams.size());
+  }
+
   public void add(String stream, Arrival arrival) {
-    if (rows.remaining() < LONGEST_ROW) {
-      rows = ByteBuffer.allocate(2 * rows.capacity()).put(rows.flip());
-    }
-    Integer index = streams.get(stream);
-    if (index == null) {
-      index = streams.size();
-      streams.put(stream, index);
-      nameBytes += Varints.LONGEST + 3 * stream.length();
-    }
+    add(index(stream), arrival);
+  }
+
+  public void add(int stream, Arrival arrival) {
     boolean plain =
         arrival.packets() == 1
             && arrival.durationNanos() == 0
             && arrival.samplingRate() == 1
             && arrival.tickNanos() == 0;
-    Varints.write(index << 1 | (plain ? 0 : 1), rows);
-    Varints.write(arrival.timeNanos() - time, rows);
-    Varints.write(arrival.bytes(), rows);
+    row(stream << 1 | (plain ? 0 : 1), arrival.timeNanos(), arrival.bytes());
     if (!plain) {
-      Varints.write(arrival.packets(), rows);
-      Varints.write(arrival.durationNanos(), rows);
-      Varints.write(arrival.samplingRate(), rows);
-      Varints.write(arrival.tickNanos(), rows);
+      rows.add(arrival.packets())
+          .add(arrival.durationNanos())
+          .add(arrival.samplingRate())
+          .add(arrival.tickNanos());
     }
-    time = arrival.timeNanos();
   }
 
-  public boolean isEmpty() {
-    return streams.isEmpty();
+  /** Adds a single packet. */
+  public void add(int stream, long timeNanos, long bytes) {
+    row(stream << 1, timeNanos, bytes);
   }
 
-  /** At least as many bytes as {@link #toBytes} gives. */
+  private void row(int head, long timeNanos, long bytes) {
+    rows.add(head).add(timeNanos - time).add(bytes);
+    time = timeNanos;
+  }
+
+  /** The bytes of the rows so far. */
   public int size() {
-    return HEADER + Varints.LONGEST + nameBytes + rows.position();
+    return rows.size();
+  }
+
+  /** Drops the rows. The streams keep their indices. */
+  public void clear() {
+    rows.clear();
+    time = 0;
   }
 
   public byte[] toBytes() {
-    ByteBuffer out = ByteBuffer.allocate(size()).putInt(MARK << 8 | VERSION).putInt(0);
-    Varints.write(streams.size(), out);
-    streams.keySet().forEach(stream -> Varints.writeText(stream, out));
-    out.put(rows.array(), 0, rows.position()).putInt(Integer.BYTES, out.position() - HEADER);
-    return Arrays.copyOf(out.array(), out.position());
+    return after(new VarintWriter());
+  }
+
+  /** Some other bytes, and then the batch. */
+  public byte[] after(VarintWriter prefix) {
+    VarintWriter names = new VarintWriter().add(streams.size());
+    streams.keySet().forEach(names::add);
+    ByteBuffer out = ByteBuffer.allocate(prefix.size() + HEADER + names.size() + rows.size());
+    prefix.copyTo(out);
+    out.putInt(MARK << 8 | VERSION).putInt(names.size() + rows.size());
+    names.copyTo(out);
+    rows.copyTo(out);
+    return out.array();
   }
 
   static boolean startsWithMark(byte[] bytes) {
@@ -86,53 +98,56 @@ public final class BinaryBatch {
   }
 
   /**
-   * Reads the batch that fills the buffer.
+   * Reads the batch that fills the rest of some bytes. A single packet allocates nothing.
    *
+   * @param skipped how many of the first rows to pass over
+   * @param sinks asked once for each stream
    * @throws IllegalArgumentException at the first thing that is wrong, after the rows before it
    */
-  public static void read(ByteBuffer in, BiConsumer<String, Arrival> sink) {
-    try {
-      int mark = in.getInt();
-      if (mark != (MARK << 8 | VERSION)) {
-        throw new IllegalArgumentException(
-            "it is not of version " + VERSION + ", the latest that this release reads");
-      } else if (in.getInt() != in.remaining()) {
-        throw new IllegalArgumentException("it is not as long as its header says");
-      }
-      List<String> streams = new ArrayList<>();
-      for (long left = within(in, 0, in.remaining(), "the count of names"); left > 0; left--) {
-        streams.add(Varints.readText(in));
-      }
-      for (long time = 0; in.hasRemaining(); ) {
-        int head = (int) within(in, 0, 2L * streams.size() - 1, "a stream's index");
-        time += Varints.read(in);
-        long bytes = Varints.read(in);
-        Arrival arrival =
-            (head & 1) == 0
-                ? Arrival.of(time, bytes)
-                : new Arrival(
-                    time,
-                    within(in, 1, ArrivalFields.MOST_PACKETS, "a count of packets"),
-                    bytes,
-                    within(in, 0, ArrivalFields.LONGEST_DURATION_NANOS, "a duration"),
-                    within(in, 1, ArrivalFields.MOST_SAMPLING_RATE, "a sampling rate"),
-                    within(in, 0, ArrivalFields.LONGEST_DURATION_NANOS, "a tick"));
-        if (bytes > arrival.packets() * ArrivalFields.MOST_PACKET_BYTES
-            || (bytes > 0 && bytes < arrival.packets())) {
-          throw new IllegalArgumentException("a size is out of range");
+  public static void read(VarintReader in, long skipped, Function<String, StreamSink> sinks) {
+    if (in.fixedInt() != (MARK << 8 | VERSION)) {
+      throw new IllegalArgumentException(
+          "it is not of version " + VERSION + ", the latest that this release reads");
+    } else if (in.fixedInt() != in.remaining()) {
+      throw new IllegalArgumentException("it is not as long as its header says");
+    }
+    StreamSink[] streams = new StreamSink[(int) in.within(0, in.remaining(), "the count of names")];
+    Arrays.setAll(streams, index -> sinks.apply(in.text()));
+    for (long row = 0, time = 0; in.remaining() > 0; row++) {
+      int head = (int) in.within(0, 2L * streams.length - 1, "a stream's index");
+      time += in.next();
+      long bytes = in.next();
+      if (time < -Arrival.LATEST_NANOS || time > Arrival.LATEST_NANOS) {
+        throw new IllegalArgumentException("a time is out of range");
+      } else if ((head & 1) == 0) {
+        checkSize(1, bytes);
+        if (row >= skipped) {
+          streams[head >> 1].packet(time, bytes);
         }
-        sink.accept(streams.get(head >> 1), arrival);
+      } else {
+        Arrival arrival = extended(time, bytes, in);
+        if (row >= skipped) {
+          streams[head >> 1].accept(arrival);
+        }
       }
-    } catch (BufferUnderflowException e) {
-      throw new IllegalArgumentException("it is cut short", e);
     }
   }
 
-  private static long within(ByteBuffer in, long least, long most, String what) {
-    long value = Varints.read(in);
-    if (value < least || value > most) {
-      throw new IllegalArgumentException(what + " is out of range");
+  private static Arrival extended(long time, long bytes, VarintReader in) {
+    long packets = in.within(1, ArrivalFields.MOST_PACKETS, "a count of packets");
+    checkSize(packets, bytes);
+    return new Arrival(
+        time,
+        packets,
+        bytes,
+        in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a duration"),
+        in.within(1, ArrivalFields.MOST_SAMPLING_RATE, "a sampling rate"),
+        in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a tick"));
+  }
+
+  private static void checkSize(long packets, long bytes) {
+    if (bytes > packets * ArrivalFields.MOST_PACKET_BYTES || (bytes != 0 && bytes < packets)) {
+      throw new IllegalArgumentException("a size is out of range");
     }
-    return value;
   }
 }

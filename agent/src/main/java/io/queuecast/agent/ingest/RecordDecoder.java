@@ -4,7 +4,6 @@ import io.queuecast.forecast.Arrival;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +14,8 @@ public final class RecordDecoder {
   final ArrivalFields fields;
   final JsonArrivals json;
   private final long samplingRate;
+  private final @Nullable PlainJson plain;
+  private final boolean keyNamesStream;
 
   public RecordDecoder(InputSettings settings) {
     this(settings, false);
@@ -24,6 +25,8 @@ public final class RecordDecoder {
     fields = new ArrivalFields(settings, inSequence);
     json = new JsonArrivals(settings, fields);
     samplingRate = settings.samplingRate();
+    plain = inSequence || !PlainJson.suits(settings) ? null : new PlainJson();
+    keyNamesStream = settings.rules().isEmpty();
   }
 
   /** The record's key and timestamp serve where an arrival has no stream or time. */
@@ -47,7 +50,7 @@ public final class RecordDecoder {
       } catch (IOException e) {
         sink.reject(Rejection.MALFORMED, String.valueOf(e.getMessage()));
       }
-    } else {
+    } else if (plain == null || !plain.decode(value, keyNamesStream ? key : null, sink)) {
       json.decode(value, key, timestampNanos, sink);
     }
   }
@@ -55,22 +58,23 @@ public final class RecordDecoder {
   void batch(byte[] value, ArrivalSink sink) {
     try {
       BinaryBatch.read(
-          ByteBuffer.wrap(value),
-          (stream, a) ->
-              sink.accept(
-                  new StreamArrival(
-                      stream,
-                      samplingRate == 0
-                          ? a
-                          : new Arrival(
-                              a.timeNanos(),
-                              a.packets(),
-                              a.bytes(),
-                              a.durationNanos(),
-                              samplingRate,
-                              a.tickNanos()))));
+          new VarintReader(value),
+          0,
+          name -> samplingRate == 0 ? sink.stream(name) : resampled(sink.stream(name)));
     } catch (IllegalArgumentException e) {
       sink.reject(Rejection.MALFORMED, "a bad binary batch: " + e.getMessage());
     }
+  }
+
+  private StreamSink resampled(StreamSink stream) {
+    return a ->
+        stream.accept(
+            new Arrival(
+                a.timeNanos(),
+                a.packets(),
+                a.bytes(),
+                a.durationNanos(),
+                samplingRate,
+                a.tickNanos()));
   }
 }

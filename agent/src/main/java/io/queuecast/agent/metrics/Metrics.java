@@ -21,8 +21,23 @@ public final class Metrics {
 
   public Metrics(Board board, Headroom headroom, PipelineStatus status) {
     registry.getPrometheusRegistry().register(new BoardCollector(board, headroom));
-    FunctionCounter.builder("queuecast.arrivals", status, s -> (double) s.arrivals())
-        .description("Arrivals decoded from Kafka.")
+    for (PipelineStatus.Count count : PipelineStatus.Count.values()) {
+      FunctionCounter.builder("queuecast." + count.series, status, s -> (double) s.count(count))
+          .description(count.help)
+          .register(registry);
+    }
+    Gauge.builder("queuecast.held.arrivals", status::held)
+        .description("Arrivals waiting in memory for their steps to end.")
+        .register(registry);
+    Gauge.builder(
+            "queuecast.backlog.seconds",
+            () ->
+                board.read().stream()
+                        .mapToLong(posting -> posting.backlog().toMillis())
+                        .max()
+                        .orElse(0)
+                    / 1e3)
+        .description("How long the arrivals being worked on have waited in Kafka.")
         .register(registry);
     for (Rejection reason : Rejection.values()) {
       FunctionCounter.builder(

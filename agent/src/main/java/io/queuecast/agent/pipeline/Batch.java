@@ -1,51 +1,127 @@
 package io.queuecast.agent.pipeline;
 
 import io.queuecast.agent.ingest.BinaryBatch;
-import io.queuecast.agent.ingest.Varints;
-import io.queuecast.forecast.Arrival;
-import java.nio.ByteBuffer;
-import java.util.Arrays;
-import java.util.function.BiConsumer;
+import io.queuecast.agent.ingest.StreamSink;
+import io.queuecast.agent.ingest.VarintReader;
+import io.queuecast.agent.ingest.VarintWriter;
+import java.util.function.Function;
 
 /**
  * A message on the batches topic: the arrivals that one source partition held for one group of
- * links, or, with no arrivals, word of how far that partition has been read.
- *
- * <p>Layout: a version byte, the source as length-prefixed UTF-8, the wall time, and a {@link
- * BinaryBatch}.
+ * links, or, with no arrivals, word of how far that partition has been read. {@code
+ * docs/architecture.md} gives the layout.
  */
-final class Batch {
-  private static final byte VERSION = 1;
+public final class Batch {
+  private static final int VERSION = 1;
 
   /** The source partition, as {@code topic-partition}. */
   final String source;
 
+  /**
+   * Tells the source's topic from an earlier one of its name, whose offsets meant other records.
+   */
+  final long topicId;
+
   /** With arrivals, when they were sent on; without, when the source was last read to its end. */
   final long wallMillis;
 
-  private final ByteBuffer rows;
+  /** How far the source's newest record was ahead of these, by their Kafka timestamps. */
+  final long behindMillis;
 
-  Batch(byte[] message) {
-    rows = ByteBuffer.wrap(message);
-    byte version = rows.get();
+  private final VarintReader records;
+  private final VarintReader rows;
+
+  /**
+   * Reads a message's head.
+   *
+   * @throws IllegalArgumentException if it is damaged, or from a later release
+   */
+  public Batch(byte[] message) {
+    rows = new VarintReader(message);
+    long version = rows.next();
     if (version != VERSION) {
       throw new IllegalArgumentException(
-          "batch format " + version + " is not known to this release");
+          "it has format " + version + ", and this release reads " + VERSION);
     }
-    source = Varints.readText(rows);
-    wallMillis = rows.getLong();
+    source = rows.text();
+    topicId = rows.next();
+    wallMillis = rows.next();
+    behindMillis = rows.next();
+    records = rows.part();
   }
 
-  void forEach(BiConsumer<String, Arrival> sink) {
-    BinaryBatch.read(rows, sink);
+  /**
+   * Moves a position in the source to this batch's end, and returns how many rows lay before it.
+   */
+  long repeated(Position taken) {
+    long repeated = 0;
+    long offset = 0;
+    for (long before = records.next(); records.remaining() > 0; before = 0) {
+      offset += records.next();
+      repeated += taken.pass(topicId, offset, before, records.next());
+    }
+    return repeated;
   }
 
-  static byte[] message(String source, long wallMillis, BinaryBatch arrivals) {
-    ByteBuffer out =
-        ByteBuffer.allocate(2 * Varints.LONGEST + 3 * source.length() + arrivals.size())
-            .put(VERSION);
-    Varints.writeText(source, out);
-    out.putLong(wallMillis).put(arrivals.toBytes());
-    return Arrays.copyOf(out.array(), out.position());
+  /** Reads the arrivals, once, but for so many of the first. */
+  public void read(long skipped, Function<String, StreamSink> sinks) {
+    BinaryBatch.read(rows, skipped, sinks);
+  }
+
+  /** Gathers one source's arrivals for one group, message after message. */
+  static final class Builder {
+    final BinaryBatch rows = new BinaryBatch();
+
+    /** The rows of the first record that were sent earlier; then each record's offset and rows. */
+    private final VarintWriter records = new VarintWriter().add(0);
+
+    private long listedOffset;
+    private long offset = -1;
+    private long rowsOfRecord;
+    private long unlisted;
+
+    /** Notes that a row from the record at this offset is about to be added. */
+    void from(long recordOffset) {
+      if (recordOffset != offset) {
+        list();
+        offset = recordOffset;
+        rowsOfRecord = 0;
+      }
+      if (rows.size() == 0) {
+        records.clear();
+        records.add(rowsOfRecord);
+        listedOffset = 0;
+      }
+      rowsOfRecord++;
+      unlisted++;
+    }
+
+    private void list() {
+      if (unlisted > 0) {
+        records.add(offset - listedOffset).add(unlisted);
+        listedOffset = offset;
+        unlisted = 0;
+      }
+    }
+
+    int size() {
+      return rows.size() + records.size();
+    }
+
+    /** The message of all that was added since the last. */
+    byte[] take(String source, long topicId, long wallMillis, long behindMillis) {
+      list();
+      byte[] message =
+          rows.after(
+              new VarintWriter()
+                  .add(VERSION)
+                  .add(source)
+                  .add(topicId)
+                  .add(wallMillis)
+                  .add(behindMillis)
+                  .add(records));
+      rows.clear();
+      return message;
+    }
   }
 }

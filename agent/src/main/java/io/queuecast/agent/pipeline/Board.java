@@ -1,23 +1,24 @@
 package io.queuecast.agent.pipeline;
 
 import io.queuecast.forecast.Forecast;
-import io.queuecast.forecast.Forecaster;
+import io.queuecast.forecast.ForecastState;
 import io.queuecast.forecast.Report;
 import io.queuecast.network.Network;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.Deque;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Supplier;
 
 /**
  * The latest report of each group that this agent runs. The pipeline posts finished reports, and
- * scrapes read them without waiting. Staleness is judged when reading, so that a stuck pipeline
- * cannot leave an old probability standing.
+ * scrapes read them without waiting. Whether one is current is judged when reading, so that a stuck
+ * pipeline cannot leave an old probability standing.
  */
 public final class Board {
   /**
@@ -25,14 +26,21 @@ public final class Board {
    *
    * @param timed whether a step has ended, without which the report's time means nothing
    * @param age on the wall clock, since it was posted
+   * @param backlog how long the arrivals that are being worked on have waited
    */
-  public record Posting(Network group, Report report, boolean timed, Duration age) {}
+  public record Posting(
+      Network group, Report report, boolean timed, Duration age, Duration backlog) {}
 
   /** So many of a group's latest steps are kept for the status page. */
   private static final int HISTORY_STEPS = 300;
 
   private record Posted(
-      Network group, Report report, boolean timed, Instant at, Deque<List<Forecast>> history) {}
+      Network group,
+      Report report,
+      boolean timed,
+      Instant at,
+      Supplier<Duration> backlog,
+      Queue<List<Forecast>> history) {}
 
   private final Map<String, Posted> groups = new ConcurrentSkipListMap<>();
   private final InstantSource clock;
@@ -44,61 +52,96 @@ public final class Board {
   }
 
   /** Shows what can be said of a group before its first report. */
-  public void claim(String key, Network group) {
+  void claim(String key, Network group, Report untimed, Supplier<Duration> backlog) {
     groups.put(
         key,
-        new Posted(
-            group,
-            Forecaster.beforeArrivals(group),
-            false,
-            clock.instant(),
-            new java.util.concurrent.ConcurrentLinkedDeque<>()));
+        new Posted(group, untimed, false, clock.instant(), backlog, new LinkedBlockingQueue<>()));
   }
 
-  public void post(String key, Report report) {
-    Posted earlier = Objects.requireNonNull(groups.get(key));
-    earlier.history.add(report.forecasts());
-    if (earlier.history.size() > HISTORY_STEPS) {
-      earlier.history.remove();
-    }
-    groups.put(key, new Posted(earlier.group, report, true, clock.instant(), earlier.history));
+  /** Shows a group that cannot be forecast at all. */
+  void claimFailed(String key, Network group) {
+    List<Forecast> failed =
+        group.objectives().stream()
+            .map(
+                objective ->
+                    new Forecast(
+                        objective,
+                        0,
+                        ForecastState.FAILED,
+                        Optional.empty(),
+                        Forecast.History.NONE))
+            .toList();
+    claim(key, group, Report.of(0, failed), () -> Duration.ZERO);
   }
 
-  /** An objective's latest forecasts, oldest first. */
-  public List<Forecast> history(String objective) {
-    return groups.values().stream()
-        .flatMap(posted -> posted.history.stream())
-        .flatMap(List::stream)
-        .filter(forecast -> forecast.objective().name().equals(objective))
-        .toList();
+  void post(String key, Report report, Instant at) {
+    groups.computeIfPresent(
+        key,
+        (same, earlier) ->
+            new Posted(earlier.group, report, true, at, earlier.backlog, earlier.history));
+    Optional.ofNullable(groups.get(key))
+        .map(Posted::history)
+        .ifPresent(
+            history -> {
+              history.add(report.forecasts());
+              if (history.size() > HISTORY_STEPS) {
+                history.remove();
+              }
+            });
   }
 
   void release(String key) {
     groups.remove(key);
   }
 
+  /** An objective's latest forecasts, oldest first. */
+  public List<Forecast> history(String objective) {
+    return groups.values().stream()
+        .filter(
+            posted ->
+                posted.group.objectives().stream().anyMatch(own -> own.name().equals(objective)))
+        .flatMap(posted -> posted.history.stream())
+        .flatMap(List::stream)
+        .filter(forecast -> forecast.objective().name().equals(objective))
+        .toList();
+  }
+
   public List<Posting> read() {
     return groups.values().stream().map(this::read).toList();
   }
 
-  /** A group's report, if its input has stopped. */
-  Optional<Report> staleReport(String key) {
-    return Optional.ofNullable(groups.get(key))
-        .map(this::read)
-        .filter(p -> isStale(p.timed, p.age))
-        .map(Posting::report);
+  /** A group's report, if it runs here. */
+  public Optional<Posting> read(String key) {
+    return Optional.ofNullable(groups.get(key)).map(this::read);
   }
 
   private Posting read(Posted posted) {
-    Duration age = Duration.between(posted.at, clock.instant());
-    Report report = posted.report;
-    if (isStale(posted.timed, age)) {
-      report = report.stale();
-    }
-    return new Posting(posted.group, report, posted.timed, age);
+    return new Posting(
+        posted.group,
+        withdrawal(posted).map(posted.report::withdrawn).orElse(posted.report),
+        posted.timed,
+        age(posted),
+        posted.backlog.get());
   }
 
-  private boolean isStale(boolean timed, Duration age) {
-    return timed && age.compareTo(staleAfter) > 0;
+  /** Whether a group's input has stopped. */
+  boolean isStale(String key) {
+    return Optional.ofNullable(groups.get(key))
+        .flatMap(this::withdrawal)
+        .filter(why -> why == ForecastState.STALE)
+        .isPresent();
+  }
+
+  private Optional<ForecastState> withdrawal(Posted posted) {
+    if (posted.timed && posted.backlog.get().compareTo(staleAfter) > 0) {
+      return Optional.of(ForecastState.CATCHING_UP);
+    }
+    return posted.timed && age(posted).compareTo(staleAfter) > 0
+        ? Optional.of(ForecastState.STALE)
+        : Optional.empty();
+  }
+
+  private Duration age(Posted posted) {
+    return Duration.between(posted.at, clock.instant());
   }
 }

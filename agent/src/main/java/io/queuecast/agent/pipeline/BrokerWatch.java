@@ -1,40 +1,59 @@
 package io.queuecast.agent.pipeline;
 
 import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.forecast.Timing;
+import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
-import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.errors.UnsupportedVersionException;
+import org.jspecify.annotations.Nullable;
 
-/** Asks the broker, off the stream thread, which partitions hold arrivals and where they end. */
+/** Asks the broker, off the stream threads, which partitions hold arrivals and where they end. */
 final class BrokerWatch implements AutoCloseable {
-  /** How long batches are kept, which bounds how long the agent may be down and miss nothing. */
-  private static final Duration BATCH_RETENTION = Duration.ofHours(6);
+  /** How long an agent may be down and still find what it had decoded but not saved. */
+  private static final Duration RETENTION = Duration.ofHours(6);
 
-  /** The end of every source partition, as of a wall time or later. */
+  /** Small segments let retention and compaction keep up. */
+  static final Map<String, String> SEGMENTS =
+      Map.of("segment.bytes", Integer.toString(64 << 20), "segment.ms", "3600000");
+
+  /**
+   * The end of every source partition, as of a wall time or later.
+   *
+   * @param newestMillis the latest timestamp of its records, where the broker tells
+   * @param topicIds of the arrival topics and the batches topic; one that is made again has another
+   */
   record Ends(
       long wallMillis,
       Map<TopicPartition, Long> offsets,
-      List<String> sources,
+      Map<TopicPartition, Long> newestMillis,
+      Set<String> sources,
+      Map<String, Long> topicIds,
       int batchPartitions) {}
 
   private final KafkaSettings settings;
-  private final Admin admin;
-  private volatile Ends ends = new Ends(0, Map.of(), List.of(), 1);
-  private int batchPartitions;
+  private final Timing timing;
+  private @Nullable Admin admin;
+  private volatile Ends ends = new Ends(0, Map.of(), Map.of(), Set.of(), Map.of(), 1);
+  private boolean ownTopicsExist;
 
-  BrokerWatch(KafkaSettings settings) {
+  BrokerWatch(KafkaSettings settings, Timing timing) {
     this.settings = settings;
-    admin = Brokers.admin(settings.client());
+    this.timing = timing;
   }
 
   Ends ends() {
@@ -45,63 +64,115 @@ final class BrokerWatch implements AutoCloseable {
   Optional<String> look() throws InterruptedException {
     long now = System.currentTimeMillis();
     try {
-      Map<TopicPartition, OffsetSpec> request = new HashMap<>();
-      for (Map.Entry<String, KafkaFuture<TopicDescription>> topic :
-          admin.describeTopics(settings.topics()).topicNameValues().entrySet()) {
-        try {
-          topic
-              .getValue()
-              .get()
-              .partitions()
-              .forEach(
-                  info ->
-                      request.put(
-                          new TopicPartition(topic.getKey(), info.partition()),
-                          OffsetSpec.latest()));
-        } catch (ExecutionException e) {
-          if (e.getCause() instanceof UnknownTopicOrPartitionException) {
-            return Optional.of("the topic " + topic.getKey() + " does not exist");
-          }
-          throw e;
+      Admin client = admin == null ? Brokers.admin(settings.client()) : admin;
+      admin = client;
+      List<TopicPartition> partitions = new ArrayList<>();
+      Map<String, Long> ids = new HashMap<>();
+      for (String name : settings.topics()) {
+        Optional<TopicDescription> topic = Brokers.describe(client, name);
+        if (topic.isEmpty()) {
+          return Optional.of("the topic " + name + " does not exist");
         }
+        ids.put(name, topic.get().topicId().getLeastSignificantBits());
+        topic
+            .get()
+            .partitions()
+            .forEach(info -> partitions.add(new TopicPartition(name, info.partition())));
       }
-      createOwnTopics();
-      Map<TopicPartition, Long> offsets = new HashMap<>();
-      admin
-          .listOffsets(request)
-          .all()
-          .get()
-          .forEach((partition, end) -> offsets.put(partition, end.offset()));
+      Optional<TopicDescription> batches = ownTopics(client);
+      if (batches.isEmpty()) {
+        return Optional.of("the topic " + settings.batchesTopic() + " is being made");
+      }
+      ids.put(settings.batchesTopic(), batches.get().topicId().getLeastSignificantBits());
       ends =
           new Ends(
               now,
-              offsets,
-              offsets.keySet().stream().map(TopicPartition::toString).toList(),
-              batchPartitions);
+              list(
+                  client,
+                  partitions,
+                  OffsetSpec.latest(),
+                  ListOffsetsResult.ListOffsetsResultInfo::offset),
+              newest(client, partitions),
+              partitions.stream()
+                  .map(TopicPartition::toString)
+                  .collect(Collectors.toUnmodifiableSet()),
+              ids,
+              batches.get().partitions().size());
       return Optional.empty();
-    } catch (ExecutionException e) {
+    } catch (ExecutionException | IOException e) {
       return Optional.of(Brokers.explain(settings.bootstrapServers(), e));
     }
   }
 
-  private void createOwnTopics() throws InterruptedException, ExecutionException {
-    if (batchPartitions == 0) {
-      Optional<Integer> partitions = Optional.of(settings.partitions());
-      int existing =
-          Brokers.createIfMissing(
-              admin,
-              new NewTopic(settings.batchesTopic(), partitions, Optional.empty())
-                  .configs(Map.of("retention.ms", Long.toString(BATCH_RETENTION.toMillis()))));
-      Brokers.createIfMissing(
+  private static Map<TopicPartition, Long> newest(Admin admin, List<TopicPartition> partitions)
+      throws InterruptedException, ExecutionException {
+    try {
+      return list(
           admin,
-          new NewTopic(settings.forecastsTopic(), partitions, Optional.empty())
-              .configs(Map.of("cleanup.policy", "compact")));
-      batchPartitions = existing;
+          partitions,
+          OffsetSpec.maxTimestamp(),
+          ListOffsetsResult.ListOffsetsResultInfo::timestamp);
+    } catch (ExecutionException e) {
+      Brokers.rethrowUnless(UnsupportedVersionException.class, e); // Before Kafka 3.0.
+      return Map.of();
     }
+  }
+
+  private static Map<TopicPartition, Long> list(
+      Admin admin,
+      List<TopicPartition> partitions,
+      OffsetSpec spec,
+      Function<ListOffsetsResult.ListOffsetsResultInfo, Long> figure)
+      throws InterruptedException, ExecutionException {
+    return admin
+        .listOffsets(
+            partitions.stream()
+                .collect(Collectors.toMap(partition -> partition, partition -> spec)))
+        .all()
+        .get()
+        .entrySet()
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, entry -> figure.apply(entry.getValue())));
+  }
+
+  /** Makes the agent's topics if they may be missing, and describes the batches topic. */
+  private Optional<TopicDescription> ownTopics(Admin client)
+      throws InterruptedException, ExecutionException {
+    if (!ownTopicsExist) {
+      long holdMillis = Math.max(RETENTION.toMillis(), 2 * timing.windowNanos() / 1_000_000);
+      create(
+          client,
+          settings.forecastsTopic(),
+          settings.partitions(),
+          Map.of("cleanup.policy", "compact"));
+      create(
+          client,
+          settings.holdsTopic(),
+          1,
+          Map.of("cleanup.policy", "compact,delete", "retention.ms", Long.toString(holdMillis)));
+      create(
+          client,
+          settings.batchesTopic(),
+          settings.partitions(),
+          Map.of("retention.ms", Long.toString(RETENTION.toMillis())));
+    }
+    Optional<TopicDescription> batches = Brokers.describe(client, settings.batchesTopic());
+    ownTopicsExist = batches.isPresent();
+    return batches;
+  }
+
+  private static void create(Admin admin, String name, int partitions, Map<String, String> more)
+      throws InterruptedException, ExecutionException {
+    Map<String, String> configs = new HashMap<>(SEGMENTS);
+    configs.putAll(more);
+    Brokers.createIfMissing(
+        admin, new NewTopic(name, Optional.of(partitions), Optional.empty()).configs(configs));
   }
 
   @Override
   public void close() {
-    admin.close(Duration.ZERO);
+    if (admin != null) {
+      admin.close(Duration.ZERO);
+    }
   }
 }

@@ -1,10 +1,14 @@
 package io.queuecast.agent.pipeline;
 
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.TopicPartition;
@@ -13,30 +17,80 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.streams.KafkaClientSupplier;
 
-/** Supplies Kafka Streams with its clients, and lets a processor ask its own thread's consumer. */
+/**
+ * Supplies Kafka Streams with its clients, and lets a processor reach its own thread's consumer.
+ *
+ * <p>Streams commits every offset that a processor has been handed, but both of ours keep the
+ * effect of records in memory for a while. So they hold the commit back, and whoever takes over
+ * reads those records again. Streams flushes its producer before each commit, which makes a release
+ * safe.
+ */
 final class Clients implements KafkaClientSupplier {
-  private static final ThreadLocal<Consumer<byte[], byte[]>> POLLING = new ThreadLocal<>();
+  private static final ThreadLocal<MainConsumer> POLLING = new ThreadLocal<>();
+
+  private static final class MainConsumer extends KafkaConsumer<byte[], byte[]> {
+    final Map<TopicPartition, Long> heldBack = new HashMap<>();
+
+    MainConsumer(Map<String, Object> config) {
+      super(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    }
+
+    @Override
+    public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
+      POLLING.set(this);
+      return super.poll(timeout);
+    }
+
+    @Override
+    public void commitSync(Map<TopicPartition, OffsetAndMetadata> offsets) {
+      super.commitSync(allowed(offsets));
+    }
+
+    @Override
+    public void commitSync(Map<TopicPartition, OffsetAndMetadata> offsets, Duration timeout) {
+      super.commitSync(allowed(offsets), timeout);
+    }
+
+    private Map<TopicPartition, OffsetAndMetadata> allowed(
+        Map<TopicPartition, OffsetAndMetadata> offsets) {
+      Map<TopicPartition, OffsetAndMetadata> allowed = new HashMap<>(offsets);
+      allowed.replaceAll(
+          (partition, wanted) -> {
+            long most = heldBack.getOrDefault(partition, Long.MAX_VALUE);
+            return wanted.offset() <= most
+                ? wanted
+                : new OffsetAndMetadata(most, wanted.metadata());
+          });
+      return allowed;
+    }
+  }
+
+  private static MainConsumer own() {
+    return Objects.requireNonNull(POLLING.get(), "only a stream thread has a consumer");
+  }
 
   /** The offset that this thread will fetch next from a partition, or −1 if it is not known yet. */
   static long position(TopicPartition partition) {
-    Consumer<byte[], byte[]> consumer = POLLING.get();
     try {
-      return consumer == null ? -1 : consumer.position(partition, Duration.ZERO);
+      return own().position(partition, Duration.ZERO);
     } catch (TimeoutException | IllegalStateException notYet) {
       return -1;
     }
   }
 
+  /** Keeps the record at this offset, and all after it, from being committed. */
+  static void holdBack(TopicPartition partition, long offset) {
+    own().heldBack.put(partition, offset);
+  }
+
+  /** Says that the effect of every record so far has been given to the producer. */
+  static void release(TopicPartition partition) {
+    own().heldBack.remove(partition);
+  }
+
   @Override
   public Consumer<byte[], byte[]> getConsumer(Map<String, Object> config) {
-    return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()) {
-      @Override
-      public org.apache.kafka.clients.consumer.ConsumerRecords<byte[], byte[]> poll(
-          Duration timeout) {
-        POLLING.set(this);
-        return super.poll(timeout);
-      }
-    };
+    return new MainConsumer(config);
   }
 
   @Override

@@ -1,195 +1,269 @@
 package io.queuecast.agent.pipeline;
 
-import io.queuecast.agent.config.Config;
 import io.queuecast.agent.ingest.Rejection;
-import io.queuecast.agent.text.Json;
-import io.queuecast.forecast.Forecast;
-import io.queuecast.forecast.Forecaster;
-import io.queuecast.forecast.Report;
 import io.queuecast.network.Network;
+import io.queuecast.network.UnsolvableException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Runs the forecasters of the groups on one partition of the batches topic. */
+/**
+ * Runs the groups on one partition of the batches topic. Now and then it saves them all, and only
+ * then lets that partition's offset be committed. Whoever takes over restores them and reads on
+ * from there.
+ */
 final class ForecastProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
+  private static final Logger LOG = LoggerFactory.getLogger(ForecastProcessor.class);
   private static final Duration CHECK_EVERY = Duration.ofMillis(200);
 
-  /** Past this many waiting arrivals, a group stops waiting for its slowest partition. */
-  private static final long MOST_HELD = 16_000_000;
+  /** All that belongs to one spell of owning the partition. */
+  private final class Tenure {
+    final TopicPartition partition =
+        new TopicPartition(shared.kafka().batchesTopic(), context().taskId().partition());
+    final Checkpoints checkpoints = new Checkpoints(context().getStateStore(Checkpoints.STORE));
+    final Backlog backlog = new Backlog(shared.config().maxBacklog(), shared.config().staleAfter());
+    final long beganMillis = System.currentTimeMillis();
+    final Map<String, RunningGroup> running = new HashMap<>();
 
-  /** One group of links. */
-  private final class Group {
-    final String key;
-    final Forecaster forecaster;
-    final Watermark watermark = new Watermark(config.graceNanos());
-    final Map<String, Frontier> frontiers = new HashMap<>();
-    long newestInBatch;
-    long heardMillis;
-    boolean announcedStale;
+    /** The groups that cannot run at all. */
+    final Set<String> unsolvable = new HashSet<>();
 
-    Group(String key, Network network) {
-      this.key = key;
-      forecaster = new Forecaster(network, config.timing(), this::publish, outcome -> {});
-      board.claim(key, network);
-    }
+    final Map<String, Long> drainedAt = new HashMap<>();
 
-    void add(Batch batch) {
-      heardMillis = System.currentTimeMillis();
-      Frontier frontier =
-          frontiers.computeIfAbsent(batch.source, source -> new Frontier(config.timing()));
-      newestInBatch = Frontier.NONE;
-      batch.forEach(
-          (stream, arrival) -> {
-            Groups.Place place = groups.place(stream);
-            if (place == null || !place.group().equals(key)) {
-              status
-                  .rejections()
-                  .add(
-                      Rejection.UNKNOWN_STREAM, () -> batch.source + ": " + groups.unknown(stream));
-            } else if (forecaster.offer(place.index(), arrival)) {
-              newestInBatch = frontier.add(arrival.timeNanos());
-            } else {
-              status
-                  .rejections()
-                  .add(Rejection.LATE, () -> batch.source + ": " + Groups.late(stream, arrival));
-            }
-          });
-      if (newestInBatch > Frontier.NONE) {
-        watermark.delivered(batch.source, batch.wallMillis, newestInBatch);
-        advance();
+    /** Writes that must wait until the task is running. */
+    final List<Runnable> chores = new ArrayList<>();
+
+    /**
+     * Whether it is still reading what the last owner had read, whose counters it must not
+     * undercut.
+     */
+    boolean rereading;
+
+    long nextOffset = -1;
+    boolean unsaved;
+    long savedMillis;
+    long advancedMillis;
+
+    void begin() {
+      int partitions = shared.ends().get().batchPartitions();
+      shared.groups().byKey().keySet().stream()
+          .filter(key -> Topologies.partition(key, partitions) == partition.partition())
+          .forEach(this::start);
+      checkpoints.groups().forEach(this::restore);
+      nextOffset = checkpoints.nextOffset().orElse(-1);
+      rereading = nextOffset >= 0;
+      shared.status().addRestoring(rereading ? 1 : 0);
+      if (!rereading) {
+        running.values().forEach(RunningGroup::show);
       }
     }
 
-    void advance() {
-      forecaster.advanceTo(
-          forecaster.held() > MOST_HELD
-              ? watermark.newest() - config.graceNanos()
-              : watermark.completeBefore(ends.get().sources(), drainedAt));
+    /** Starts a configured group, or a discovered one within the limit. */
+    @Nullable RunningGroup start(String key) {
+      Optional<Network> network =
+          Optional.ofNullable(shared.groups().byKey().get(key))
+              .or(() -> shared.groups().discover(key));
+      try {
+        network.ifPresent(
+            group -> running.put(key, new RunningGroup(key, group, shared, backlog, this::send)));
+      } catch (UnsolvableException e) {
+        LOG.error("the links connected to {} cannot be forecast: {}", key, e.getMessage());
+        unsolvable.add(key);
+        shared.board().claimFailed(key, network.orElseThrow());
+      }
+      return running.get(key);
     }
 
-    void publish(Report report) {
-      board.post(key, report);
-      announcedStale = false;
-      send(report);
-    }
-
-    void announceIfStale() {
-      if (!announcedStale) {
-        board
-            .staleReport(key)
-            .ifPresent(
-                report -> {
-                  announcedStale = true;
-                  send(report);
+    void restore(String key) {
+      RunningGroup group =
+          running.containsKey(key) || !shared.groups().isDiscoverable(key)
+              ? running.get(key)
+              : start(key);
+      try {
+        byte[] saved =
+            checkpoints.read(
+                key,
+                objective -> {
+                  if (!shared.groups().hasObjective(objective)
+                      && !(group != null && shared.groups().isDiscoverable(objective))) {
+                    chores.add(() -> send(objective, null));
+                  }
                 });
+        if (group != null) {
+          group.restore(saved);
+        }
+      } catch (IllegalArgumentException e) {
+        LOG.warn(
+            "the saved state of {} cannot be used, so it starts afresh: {}", key, e.getMessage());
+        if (group != null) {
+          stop(key);
+          start(key);
+        }
+      }
+      if (group == null) {
+        chores.add(() -> checkpoints.delete(key));
       }
     }
 
-    void send(Report report) {
-      for (Forecast forecast : report.forecasts()) {
-        byte[] message = Json.bytes(ForecastJson.message(forecast));
-        context()
-            .forward(
-                new Record<>(forecast.objective().name(), message, System.currentTimeMillis()));
+    void stop(String key) {
+      Optional.ofNullable(running.remove(key)).ifPresent(RunningGroup::close);
+      shared.board().release(key);
+      shared.groups().forget(key);
+    }
+
+    /** A null message deletes the objective's forecast. */
+    void send(String objective, byte @Nullable [] message) {
+      context().forward(new Record<String, byte[]>(objective, message, System.currentTimeMillis()));
+    }
+
+    void passed(long offset) {
+      if (nextOffset >= 0 && offset > nextOffset) {
+        running
+            .values()
+            .forEach(group -> group.feed.restart("batches expired before they were read"));
       }
+      if (!unsaved) {
+        Clients.holdBack(partition, offset);
+        unsaved = true;
+      }
+      nextOffset = offset + 1;
+    }
+
+    void take(@Nullable String key, Batch batch) {
+      long waited = System.currentTimeMillis() - batch.wallMillis + batch.behindMillis;
+      boolean skip = backlog.add(batch.source, waited, shared.ends().get().sources());
+      if (rereading && batch.wallMillis >= beganMillis) {
+        endRereading();
+        running.values().forEach(RunningGroup::show);
+      }
+      if (key == null) {
+        drainedAt.merge(batch.source, batch.wallMillis, Math::max);
+        // Every source reports several times a second, and one look at the groups serves them all.
+        if (Math.abs(batch.wallMillis - advancedMillis) >= CHECK_EVERY.toMillis()) {
+          advancedMillis = batch.wallMillis;
+          running.values().forEach(group -> group.advance(drainedAt));
+        }
+        return;
+      }
+      RunningGroup group = running.get(key);
+      boolean isNew = group == null && shared.groups().isDiscoverable(key);
+      group = isNew ? start(key) : group;
+      if (group == null) {
+        batch.read(
+            0,
+            stream ->
+                arrival ->
+                    shared
+                        .status()
+                        .rejections()
+                        .add(
+                            isNew ? Rejection.OVER_LIMIT : Rejection.UNKNOWN_STREAM,
+                            () ->
+                                isNew ? Groups.overLimit(key) : shared.groups().misplaced(stream)));
+        return;
+      } else if (isNew && !rereading) {
+        group.show();
+      }
+      group.add(batch, skip, drainedAt);
+    }
+
+    void endRereading() {
+      shared.status().addRestoring(rereading ? -1 : 0);
+      rereading = false;
+    }
+
+    void check(long nowMillis) {
+      chores.forEach(Runnable::run);
+      chores.clear();
+      List.copyOf(running.values()).stream()
+          .filter(group -> isIdle(group, nowMillis))
+          .forEach(
+              group -> {
+                stop(group.key);
+                send(group.key, null);
+                checkpoints.delete(group.key);
+              });
+      running.values().forEach(RunningGroup::announceIfStale);
+      if (unsaved
+          && Math.abs(nowMillis - savedMillis) >= shared.kafka().checkpointEvery().toMillis()) {
+        running.values().forEach(group -> group.saveIfChanged(checkpoints));
+        checkpoints.complete(nextOffset);
+        Clients.release(partition);
+        unsaved = false;
+        savedMillis = System.currentTimeMillis();
+      }
+    }
+
+    /** Whether it is a discovered interface that has gone quiet. */
+    boolean isIdle(RunningGroup group, long nowMillis) {
+      return shared
+          .config()
+          .discovery()
+          .filter(
+              discovery ->
+                  nowMillis
+                          - backlog.longest().toMillis()
+                          - Math.max(beganMillis, group.feed.heardMillis())
+                      >= discovery.idle().toMillis())
+          .filter(discovery -> shared.groups().isDiscoverable(group.key))
+          .isPresent();
     }
   }
 
-  private final Config config;
-  private final Groups groups;
-  private final Supplier<BrokerWatch.Ends> ends;
-  private final PipelineStatus status;
-  private final Board board;
-  private final Map<String, Group> owned = new HashMap<>();
-  private final Map<String, Long> drainedAt = new HashMap<>();
+  private final Shared shared;
+  private @Nullable Tenure tenure;
 
-  ForecastProcessor(
-      Config config,
-      Groups groups,
-      Supplier<BrokerWatch.Ends> ends,
-      PipelineStatus status,
-      Board board) {
-    this.config = config;
-    this.groups = groups;
-    this.ends = ends;
-    this.status = status;
-    this.board = board;
+  ForecastProcessor(Shared shared) {
+    this.shared = shared;
   }
 
   @Override
   public void init(ProcessorContext<String, byte[]> context) {
     super.init(context);
-    int partitions = ends.get().batchPartitions();
-    groups
-        .byKey()
-        .forEach(
-            (key, network) -> {
-              if (Pipeline.partition(key, partitions) == context.taskId().partition()) {
-                owned.put(key, new Group(key, network));
-              }
-            });
-    context.schedule(
-        CHECK_EVERY,
-        PunctuationType.WALL_CLOCK_TIME,
-        now -> {
-          owned.values().removeIf(group -> expires(group, now));
-          for (Group group : owned.values()) {
-            group.advance();
-            group.announceIfStale();
-          }
-        });
+    tenure = new Tenure();
+    tenure.begin();
+    context.schedule(CHECK_EVERY, PunctuationType.WALL_CLOCK_TIME, tenure::check);
   }
 
   @Override
   public void process(Record<String, byte[]> record) {
-    Batch batch = new Batch(record.value());
-    if (record.key() == null) {
-      drainedAt.merge(batch.source, batch.wallMillis, Math::max);
-      return;
+    Tenure own = Objects.requireNonNull(tenure);
+    long offset = context().recordMetadata().orElseThrow().offset();
+    own.passed(offset);
+    try {
+      own.take(record.key(), new Batch(record.value() == null ? new byte[0] : record.value()));
+    } catch (IllegalArgumentException e) {
+      shared
+          .status()
+          .rejections()
+          .add(
+              Rejection.MALFORMED,
+              () -> own.partition + " offset " + offset + ": a bad batch: " + e.getMessage());
     }
-    String key = record.key();
-    if (!owned.containsKey(key) && groups.isDiscoverable(key)) {
-      groups
-          .discover(key)
-          .ifPresentOrElse(
-              network -> owned.put(key, new Group(key, network)),
-              () ->
-                  batch.forEach(
-                      (stream, arrival) ->
-                          status
-                              .rejections()
-                              .add(Rejection.OVER_LIMIT, () -> Groups.overLimit(key))));
-    }
-    if (owned.containsKey(key)) {
-      owned.get(key).add(batch);
-    }
-  }
-
-  /** Drops a discovered interface that has gone quiet, with its series and its stored forecast. */
-  private boolean expires(Group group, long nowMillis) {
-    if (!groups.isDiscoverable(group.key)
-        || nowMillis - group.heardMillis < config.discovery().orElseThrow().idle().toMillis()) {
-      return false;
-    }
-    release(group.key);
-    context().forward(new Record<String, byte[]>(group.key, null, nowMillis));
-    return true;
-  }
-
-  private void release(String key) {
-    board.release(key);
-    groups.forget(key);
   }
 
   @Override
   public void close() {
-    owned.keySet().forEach(this::release);
-    owned.clear();
+    Tenure own = tenure;
+    tenure = null;
+    if (own != null) {
+      own.endRereading();
+      List.copyOf(own.running.keySet()).forEach(own::stop);
+      own.unsolvable.forEach(own::stop);
+    }
   }
 }

@@ -2,6 +2,7 @@ package io.queuecast.agent.pipeline;
 
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Timing;
+import io.queuecast.state.Archive;
 
 /**
  * How far one source's arrivals have got. A leap of more than a window is believed only when the
@@ -32,5 +33,11 @@ public final class Frontier {
       leap = agree ? NONE : timeNanos;
     }
     return nanos;
+  }
+
+  Frontier transfer(Archive archive) {
+    nanos = archive.of(nanos);
+    leap = archive.of(leap);
+    return this;
   }
 }

@@ -5,18 +5,23 @@ import io.queuecast.agent.config.Discovery;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
-import io.queuecast.forecast.Arrival;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +39,8 @@ public final class Groups {
   private final Map<String, Network> groups = new LinkedHashMap<>();
   private final Map<String, Place> places = new LinkedHashMap<>();
 
+  private final Map<String, String> keysByLink = new HashMap<>();
+  private final Set<String> objectives = new HashSet<>();
   private final Config config;
   private final Set<String> taken = new HashSet<>();
   private final Set<String> discovered = new HashSet<>();
@@ -42,10 +49,12 @@ public final class Groups {
     this.config = config;
     config.network().links().forEach(link -> taken.add(link.name()));
     config.network().streams().forEach(stream -> taken.add(stream.name()));
-    config.network().objectives().forEach(objective -> taken.add(objective.name()));
+    config.network().objectives().forEach(objective -> objectives.add(objective.name()));
+    taken.addAll(objectives);
     for (Network group : config.network().groups()) {
       String key = Collections.min(group.links().stream().map(Link::name).toList());
       groups.put(key, group);
+      group.links().forEach(link -> keysByLink.put(link.name(), key));
       for (int i = 0; i < group.streams().size(); i++) {
         if (group.streams().get(i).model().isEmpty()) {
           places.put(group.streams().get(i).name(), new Place(key, i));
@@ -63,6 +72,43 @@ public final class Groups {
   public @Nullable Place place(@Nullable String stream) {
     Place place = places.get(stream);
     return place == null && stream != null && isDiscoverable(stream) ? new Place(stream, 0) : place;
+  }
+
+  /**
+   * The key of the group that these links lie in.
+   *
+   * @throws BadInputException if there are several
+   */
+  public String keyOf(List<String> links) {
+    Set<String> keys =
+        links.stream().map(link -> keysByLink.getOrDefault(link, link)).collect(Collectors.toSet());
+    if (keys.size() > 1) {
+      throw new BadInputException(
+          "no configured streams connect these links, so they are forecast apart; ask about each"
+              + " part on its own");
+    }
+    return keys.iterator().next();
+  }
+
+  /**
+   * The configured links and streams, with those that discovery would make of any of these names.
+   */
+  public Network known(Collection<String> names) {
+    List<Network> parts = new ArrayList<>(List.of(config.network()));
+    names.stream()
+        .distinct()
+        .filter(this::isDiscoverable)
+        .forEach(name -> parts.add(config.discovery().orElseThrow().group(name)));
+    return parts.size() == 1
+        ? config.network()
+        : new Network(
+            parts.stream().flatMap(part -> part.links().stream()).toList(),
+            parts.stream().flatMap(part -> part.streams().stream()).toList(),
+            List.of());
+  }
+
+  boolean hasObjective(String name) {
+    return objectives.contains(name);
   }
 
   /** Whether this names an interface that the template applies to. */
@@ -105,12 +151,21 @@ public final class Groups {
   }
 
   /** Says why an arrival was late. */
-  public static String late(String stream, Arrival arrival) {
+  public static String late(String stream, long timeNanos) {
     return "an arrival of "
         + Texts.quote(stream)
         + " at "
-        + Seconds.format(arrival.timeNanos())
+        + Seconds.format(timeNanos)
         + " s is further behind the newest than the grace period allows";
+  }
+
+  /** Says why arrivals that have been decoded cannot be used after all. */
+  String misplaced(String stream) {
+    return place(stream) == null
+        ? unknown(stream)
+        : "the links of "
+            + Texts.quote(stream)
+            + " cannot be forecast, or have been regrouped since this arrival was read";
   }
 
   /** Says why arrivals of this name have no place. */

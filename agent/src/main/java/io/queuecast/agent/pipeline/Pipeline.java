@@ -1,58 +1,71 @@
 package io.queuecast.agent.pipeline;
 
 import io.queuecast.agent.config.Config;
+import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.agent.text.Texts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Properties;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.apache.commons.io.FileUtils;
+import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.kafka.common.KafkaException;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
-import org.apache.kafka.common.serialization.StringDeserializer;
-import org.apache.kafka.common.serialization.StringSerializer;
-import org.apache.kafka.streams.AutoOffsetReset;
 import org.apache.kafka.streams.CloseOptions;
 import org.apache.kafka.streams.KafkaStreams;
-import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.KeyQueryMetadata;
+import org.apache.kafka.streams.errors.StreamsException;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
-import org.apache.kafka.streams.processor.StreamPartitioner;
-import org.apache.kafka.streams.processor.TimestampExtractor;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Waits for the broker and the topics, then runs the topology until it is closed or fails. */
+/**
+ * Waits for the broker and the topics, then runs the topology. If that fails, it starts again from
+ * what is in Kafka, as a new agent would.
+ */
 public final class Pipeline implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Pipeline.class);
   private static final long LOOK_EVERY_MILLIS = 250;
+  private static final long RETRY_MILLIS = 2000;
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
+
+  /** One run of the topology, on the topics as they were when it began. */
+  private record Run(
+      KafkaStreams streams,
+      Map<String, Long> topicIds,
+      Path stateFolder,
+      CompletableFuture<Throwable> failure) {}
 
   private final Config config;
   private final KafkaSettings settings;
+  private final Groups groups;
   private final Board board;
   private final PipelineStatus status;
   private final BrokerWatch watch;
-  private final Path stateFolder;
-  private final Thread supervisor = new Thread(this::supervise, "queuecast-supervisor");
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
-  private @Nullable KafkaStreams streams;
+  private @Nullable Thread supervisor;
+  private volatile @Nullable Run run;
 
-  public Pipeline(Config config, KafkaSettings settings, Board board, PipelineStatus status)
-      throws IOException {
+  public Pipeline(
+      Config config, KafkaSettings settings, Groups groups, Board board, PipelineStatus status) {
     this.config = config;
     this.settings = settings;
+    this.groups = groups;
     this.board = board;
     this.status = status;
-    watch = new BrokerWatch(settings);
-    stateFolder = Files.createTempDirectory("queuecast-streams");
+    watch = new BrokerWatch(settings, config.timing());
+  }
+
+  /**
+   * Starts in the background. The address, as host:port, is where other agents reach this one's
+   * HTTP.
+   */
+  public void start(String address) {
+    supervisor = new Thread(() -> supervise(address), "queuecast-supervisor");
     supervisor.start();
   }
 
@@ -61,126 +74,114 @@ public final class Pipeline implements AutoCloseable {
     return failure;
   }
 
-  /** The partition of the batches topic that a group lives on. */
-  static int partition(String group, int partitions) {
-    return Math.floorMod(group.hashCode(), partitions);
+  /** The address of the agent that a group is assigned to, if that is known. */
+  public Optional<String> owner(String group) {
+    try {
+      return Optional.ofNullable(run)
+          .map(
+              own ->
+                  own.streams.queryMetadataForKey(Checkpoints.STORE, group, Topologies.byGroup()))
+          .map(KeyQueryMetadata::activeHost)
+          .filter(host -> host.port() > 0)
+          .map(host -> HttpSettings.address(host.host(), host.port()));
+    } catch (IllegalStateException | StreamsException notRunning) {
+      return Optional.empty();
+    }
   }
 
-  private void supervise() {
+  private void supervise(String address) {
     try {
       Optional<String> logged = Optional.empty();
-      while (!failure.isDone()) {
-        Optional<String> problem = watch.look();
+      while (true) {
+        Optional<String> problem = watch.look().or(this::stopIfBroken);
         if (!problem.equals(logged)) {
           problem.ifPresentOrElse(
-              text -> LOG.warn("waiting: {}", text), () -> LOG.info("Kafka is back"));
+              text -> LOG.warn("waiting: {}", Texts.printable(text)),
+              () -> LOG.info("Kafka is back"));
           logged = problem;
         }
-        if (problem.isEmpty() && streams == null) {
-          streams = start();
-        }
-        boolean running = streams != null && streams.state() == KafkaStreams.State.RUNNING;
+        Run current = run == null && problem.isEmpty() ? begin(address) : run;
+        boolean running = current != null && current.streams.state() == KafkaStreams.State.RUNNING;
         status.setProblem(
             problem.or(
                 () -> running ? Optional.empty() : Optional.of("joining the consumer group")));
-        Thread.sleep(LOOK_EVERY_MILLIS);
+        Thread.sleep(
+            current == null && watch.ends().wallMillis() > 0 ? RETRY_MILLIS : LOOK_EVERY_MILLIS);
       }
     } catch (InterruptedException closing) {
       status.setProblem(Optional.of("stopping"));
-    } catch (RuntimeException e) {
+    } catch (IOException | RuntimeException | Error e) {
       failure.complete(e);
     }
   }
 
-  private KafkaStreams start() {
-    Properties properties = new Properties();
-    properties.put("state.dir", stateFolder.toString());
-    properties.put("commit.interval.ms", 1000);
-    properties.put("poll.ms", 50);
-    properties.put("consumer.session.timeout.ms", 10_000);
-    properties.put("consumer.heartbeat.interval.ms", 1000);
-    properties.put("producer.linger.ms", 10);
-    properties.putAll(settings.client());
-    properties.put("application.id", settings.applicationId());
-    properties.put("max.task.idle.ms", -1); // Order comes from the watermark, not from Streams.
-    try {
-      KafkaStreams started = new KafkaStreams(topology(), properties, new Clients());
-      started.setUncaughtExceptionHandler(
-          cause -> {
-            failure.complete(cause);
-            return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
-          });
-      started.start();
-      return started;
-    } catch (KafkaException e) {
-      throw Brokers.refusedSettings(e);
+  /** Ends a run that has failed, or whose topics have been replaced, and says why. */
+  private Optional<String> stopIfBroken() {
+    Run current = run;
+    if (current == null
+        || (!current.failure.isDone() && current.topicIds.equals(watch.ends().topicIds()))) {
+      return Optional.empty();
     }
+    String reason =
+        current
+            .failure
+            .thenApply(cause -> Brokers.explain(settings.bootstrapServers(), cause))
+            .getNow("a topic has been made again");
+    status.setProblem(Optional.of(reason));
+    stop();
+    return Optional.of(reason);
   }
 
-  @SuppressWarnings("removal") // StreamPartitioner's one abstract method is marked for removal.
-  private Topology topology() {
-    Groups groups = new Groups(config);
-    StreamPartitioner<String, byte[]> byGroup =
-        (topic, group, batch, partitions) ->
-            Optional.of(
-                group == null
-                    ? IntStream.range(0, partitions).boxed().collect(Collectors.toSet())
-                    : Set.of(partition(group, partitions)));
-    // Streams refuses a record with no timestamp; one out of range reads as none downstream.
-    TimestampExtractor anyTime =
-        (record, previous) -> record.timestamp() < 0 ? Long.MAX_VALUE : record.timestamp();
-    return new Topology()
-        .addSource(
-            AutoOffsetReset.earliest(),
-            "batches",
-            new StringDeserializer(),
-            new ByteArrayDeserializer(),
-            settings.batchesTopic())
-        .addProcessor(
-            "forecast",
-            () -> new ForecastProcessor(config, groups, watch::ends, status, board),
-            "batches")
-        .addSink(
-            "forecasts",
-            settings.forecastsTopic(),
-            new StringSerializer(),
-            new ByteArraySerializer(),
-            "forecast")
-        .addSource(
-            AutoOffsetReset.earliest(),
-            "arrivals",
-            anyTime,
-            new ByteArrayDeserializer(),
-            new ByteArrayDeserializer(),
-            settings.topics().toArray(String[]::new))
-        .addProcessor(
-            "decode",
-            () ->
-                new DecodeProcessor(settings.topics(), config.input(), groups, watch::ends, status),
-            "arrivals")
-        .addSink(
-            "regroup",
-            settings.batchesTopic(),
-            new StringSerializer(),
-            new ByteArraySerializer(),
-            byGroup,
-            "decode");
+  private Run begin(String address) throws IOException {
+    Shared shared =
+        new Shared(
+            config, settings, groups, board, status, watch::ends, System.currentTimeMillis());
+    Path folder = Files.createTempDirectory("queuecast-streams");
+    KafkaStreams streams;
+    try {
+      streams =
+          new KafkaStreams(
+              Topologies.build(shared),
+              Topologies.settings(settings, folder, address),
+              new Clients());
+    } catch (KafkaException e) {
+      FileUtils.deleteQuietly(folder.toFile());
+      throw Brokers.refusedSettings(e);
+    }
+    Run begun = new Run(streams, watch.ends().topicIds(), folder, new CompletableFuture<>());
+    streams.setUncaughtExceptionHandler(
+        cause -> {
+          boolean fatal = ExceptionUtils.indexOfType(cause, VirtualMachineError.class) >= 0;
+          (fatal ? failure : begun.failure).complete(cause);
+          return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
+        });
+    run = begun;
+    streams.start();
+    return begun;
+  }
+
+  private void stop() {
+    Run current = run;
+    run = null;
+    if (current != null) {
+      current.streams.close(
+          CloseOptions.timeout(CLOSE_TIMEOUT)
+              .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
+      FileUtils.deleteQuietly(current.stateFolder.toFile());
+    }
   }
 
   @Override
   public void close() {
-    supervisor.interrupt();
-    try {
-      supervisor.join();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
+    if (supervisor != null) {
+      supervisor.interrupt();
+      try {
+        supervisor.join();
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
     }
-    if (streams != null) {
-      streams.close(
-          CloseOptions.timeout(CLOSE_TIMEOUT)
-              .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
-    }
+    stop();
     watch.close();
-    FileUtils.deleteQuietly(stateFolder.toFile());
   }
 }

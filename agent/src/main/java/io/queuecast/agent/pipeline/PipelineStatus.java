@@ -4,22 +4,47 @@ import io.queuecast.agent.ingest.Rejections;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
 
 /** How the pipeline is doing. The pipeline writes it, and probes and scrapes read it. */
 public final class PipelineStatus {
+  /** What the pipeline counts. */
+  public enum Count {
+    ARRIVALS("arrivals", "Arrivals decoded from Kafka."),
+    REPEATS(
+        "repeated_arrivals",
+        "Arrivals that were read again after a crash or a move, and not counted twice."),
+    STEPS("steps", "Steps ended, by all groups of links together."),
+    SKIPPED_STEPS("skipped_steps", "Steps that were not solved, so as to catch up."),
+    SOLVER_FAILURES("solver_failures", "Fits and solutions that failed or took too long.");
+
+    public final String series;
+    public final String help;
+
+    Count(String series, String help) {
+      this.series = series;
+      this.help = help;
+    }
+  }
+
+  /** A waiting arrival takes 20 bytes, and up to twice that with the room to grow and to sort. */
+  private static final long MOST_HELD = Runtime.getRuntime().maxMemory() / 100;
+
   private final Rejections rejections = new Rejections();
-  private final AtomicLong arrivals = new AtomicLong();
+  private final Map<Count, LongAdder> counts = new ConcurrentHashMap<>();
   private final Map<String, Long> lags = new ConcurrentHashMap<>();
+  private final AtomicLong held = new AtomicLong();
+  private final AtomicInteger restoring = new AtomicInteger();
   private volatile Optional<String> problem = Optional.of("starting");
 
   public Rejections rejections() {
     return rejections;
   }
 
-  /** The arrivals decoded so far. */
-  public long arrivals() {
-    return arrivals.get();
+  public long count(Count what) {
+    return adder(what).sum();
   }
 
   /** The records not yet read on this agent's source partitions. */
@@ -27,13 +52,36 @@ public final class PipelineStatus {
     return lags.values().stream().mapToLong(Long::longValue).sum();
   }
 
-  /** Why the agent is not ready, if it is not. */
-  public Optional<String> problem() {
-    return problem;
+  /** The arrivals that wait in memory for their steps to end. */
+  public long held() {
+    return held.get();
   }
 
-  void countArrivals(long count) {
-    arrivals.addAndGet(count);
+  /** Why the agent is not ready, if it is not. */
+  public Optional<String> problem() {
+    return problem.or(
+        () -> restoring.get() > 0 ? Optional.of("restoring state from Kafka") : Optional.empty());
+  }
+
+  void add(Count what, long more) {
+    adder(what).add(more);
+  }
+
+  private LongAdder adder(Count what) {
+    return counts.computeIfAbsent(what, key -> new LongAdder());
+  }
+
+  void addHeld(long more) {
+    held.addAndGet(more);
+  }
+
+  /** Whether waiting for the slowest partitions would risk running out of memory. */
+  boolean holdsTooMuch() {
+    return held.get() > MOST_HELD;
+  }
+
+  void addRestoring(int tasks) {
+    restoring.addAndGet(tasks);
   }
 
   void setLag(String source, long records) {

@@ -6,6 +6,7 @@ import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -49,7 +50,7 @@ public final class Publisher implements AutoCloseable {
     try (Admin admin = Brokers.admin(client)) {
       Brokers.createIfMissing(admin, new NewTopic(topic, Optional.empty(), Optional.empty()));
       producer = new KafkaProducer<>(client, new ByteArraySerializer(), new ByteArraySerializer());
-    } catch (ExecutionException e) {
+    } catch (ExecutionException | UnknownHostException e) {
       throw new IOException(Brokers.explain(servers, e), e);
     } catch (KafkaException e) {
       throw Brokers.refusedSettings(e);
@@ -68,7 +69,7 @@ public final class Publisher implements AutoCloseable {
     if (!binary || row.stream() == null) {
       produce(JsonArrivals.encode(row));
       return;
-    } else if (batch.isEmpty()) {
+    } else if (batch.size() == 0) {
       timer.schedule(this::flush, LINGER_MILLIS, TimeUnit.MILLISECONDS);
     }
     batch.add(row.stream(), row.arrival());
@@ -78,7 +79,7 @@ public final class Publisher implements AutoCloseable {
   }
 
   private synchronized void flush() {
-    if (!batch.isEmpty()) {
+    if (batch.size() > 0) {
       produce(batch.toBytes());
       batch = new BinaryBatch();
     }

@@ -1,7 +1,9 @@
 package io.queuecast.agent.pipeline;
 
+import io.queuecast.state.Archive;
+import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -21,7 +23,7 @@ final class Watermark {
 
   private final long graceNanos;
   private final long slackMillis;
-  private final Map<String, Long> newestBySource = new HashMap<>();
+  private final Map<String, Long> newestBySource = new TreeMap<>();
 
   /** The newest arrival on any partition, by the wall time at which that became true. */
   private final NavigableMap<Long, Long> newestByWall = new TreeMap<>();
@@ -40,9 +42,21 @@ final class Watermark {
     }
   }
 
-  /** The time of the newest arrival, once there has been one. */
+  /** The time of the newest arrival, or {@link Frontier#NONE}. */
   long newest() {
-    return newestByWall.lastEntry().getValue();
+    return newestByWall.isEmpty() ? Frontier.NONE : newestByWall.lastEntry().getValue();
+  }
+
+  void transfer(Archive archive) {
+    archive.each(newestBySource, () -> 0L, (nanos, same) -> archive.of(nanos.longValue()));
+    List<Map.Entry<Long, Long>> marks = new ArrayList<>(newestByWall.entrySet());
+    archive.each(
+        marks,
+        () -> Map.entry(0L, 0L),
+        (mark, same) ->
+            Map.entry(
+                archive.of(mark.getKey().longValue()), archive.of(mark.getValue().longValue())));
+    marks.forEach(mark -> newestByWall.put(mark.getKey(), mark.getValue()));
   }
 
   /**

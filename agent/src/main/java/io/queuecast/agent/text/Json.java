@@ -29,6 +29,11 @@ public final class Json {
     }
   }
 
+  /** Reads JSON that an agent wrote. */
+  public static JsonNode parse(byte[] json) throws IOException {
+    return MAPPER.readTree(json);
+  }
+
   public static byte[] bytes(JsonNode node) {
     try {
       return MAPPER.writeValueAsBytes(node);

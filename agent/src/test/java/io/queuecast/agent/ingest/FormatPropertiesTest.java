@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
@@ -58,24 +57,9 @@ class FormatPropertiesTest {
           .doesNotContain("Exception")
           .doesNotEndWith("null");
     }
-    List<Object> heard = new ArrayList<>();
-    new RecordDecoder(InputSettings.DEFAULT)
-        .decode(
-            damaged,
-            "key",
-            OptionalLong.of(0),
-            new ArrivalSink() {
-              @Override
-              public void accept(StreamArrival arrival) {
-                heard.add(arrival);
-              }
-
-              @Override
-              public void reject(Rejection reason, String problem) {
-                heard.add(problem);
-              }
-            });
-    assertThat(heard).hasSizeLessThanOrEqualTo(damaged.length + 1);
+    Collected heard = new Collected();
+    new RecordDecoder(InputSettings.DEFAULT).decode(damaged, "key", OptionalLong.of(0), heard);
+    assertThat(heard.results).hasSizeLessThanOrEqualTo(damaged.length + 1);
   }
 
   @Property(seed = "3", tries = 300)

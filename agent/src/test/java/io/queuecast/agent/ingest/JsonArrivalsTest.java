@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.queuecast.forecast.Arrival;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
 import org.junit.jupiter.api.Test;
@@ -13,24 +12,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class JsonArrivalsTest {
   private static List<Object> decode(String value) {
-    List<Object> results = new ArrayList<>();
+    Collected sink = new Collected();
     new RecordDecoder(InputSettings.DEFAULT)
         .decode(
             value.replace('\'', '"').getBytes(StandardCharsets.UTF_8),
             "key",
             OptionalLong.of(7),
-            new ArrivalSink() {
-              @Override
-              public void accept(StreamArrival arrival) {
-                results.add(arrival);
-              }
-
-              @Override
-              public void reject(Rejection reason, String problem) {
-                results.add(reason);
-              }
-            });
-    return results;
+            sink);
+    return sink.results;
   }
 
   private static StreamArrival at(long seconds) {

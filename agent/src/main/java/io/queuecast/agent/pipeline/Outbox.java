@@ -1,0 +1,129 @@
+package io.queuecast.agent.pipeline;
+
+import io.queuecast.agent.ingest.ArrivalSink;
+import io.queuecast.agent.ingest.Rejection;
+import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.ingest.StreamSink;
+import io.queuecast.forecast.Arrival;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Sorts one source partition's arrivals into a batch for each group. Not thread-safe. */
+final class Outbox implements ArrivalSink {
+  private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
+
+  /** A batch is sent once it passes this, far below Kafka's limit on a record. */
+  private static final int FULL_BYTES = 128 << 10;
+
+  /** One stream's way into its group's batch. */
+  private final class Lane implements StreamSink {
+    final String group;
+    final Batch.Builder batch;
+    final int index;
+
+    Lane(String stream, String group) {
+      this.group = group;
+      batch = batches.computeIfAbsent(group, key -> new Batch.Builder());
+      index = batch.rows.index(stream);
+    }
+
+    @Override
+    public void accept(Arrival arrival) {
+      makeRoom();
+      batch.rows.add(index, arrival);
+    }
+
+    @Override
+    public void packet(long timeNanos, long bytes) {
+      makeRoom();
+      batch.rows.add(index, timeNanos, bytes);
+    }
+
+    private void makeRoom() {
+      if (batch.size() >= FULL_BYTES) {
+        send.accept(group, batch);
+      }
+      batch.from(offset);
+      arrivals++;
+    }
+  }
+
+  private final String source;
+  private final Groups groups;
+  private final PipelineStatus status;
+  private final BiConsumer<String, Batch.Builder> send;
+  private final Map<String, Batch.Builder> batches = new HashMap<>();
+  private final Map<String, Lane> lanes = new HashMap<>();
+  private final Set<String> notes = new HashSet<>();
+  private long offset;
+  private long arrivals;
+
+  /** {@code send} is given a group, and must take its batch. */
+  Outbox(
+      String source, Groups groups, PipelineStatus status, BiConsumer<String, Batch.Builder> send) {
+    this.source = source;
+    this.groups = groups;
+    this.status = status;
+    this.send = send;
+  }
+
+  /** Says which record the coming arrivals are from. */
+  void begin(long recordOffset) {
+    offset = recordOffset;
+  }
+
+  /** Between records, sends all that it holds, and forgets the groups that had nothing. */
+  void flush() {
+    lanes.values().removeIf(lane -> lane.batch.rows.size() == 0);
+    batches.values().removeIf(batch -> batch.rows.size() == 0);
+    batches.forEach(send);
+    status.add(PipelineStatus.Count.ARRIVALS, arrivals);
+    arrivals = 0;
+  }
+
+  @Override
+  public StreamSink stream(String name) {
+    Lane lane = lanes.get(name);
+    if (lane == null) {
+      Groups.Place place = groups.place(name);
+      if (place == null) {
+        return arrival ->
+            groups.reject(new StreamArrival(name, arrival), this::where, status.rejections());
+      }
+      lane = new Lane(name, place.group());
+      lanes.put(name, lane);
+    }
+    return lane;
+  }
+
+  @Override
+  public void accept(StreamArrival arrival) {
+    String stream = arrival.stream();
+    if (stream == null) {
+      groups.reject(arrival, this::where, status.rejections());
+    } else {
+      stream(stream).accept(arrival.arrival());
+    }
+  }
+
+  @Override
+  public void reject(Rejection reason, String problem) {
+    status.rejections().add(reason, () -> where() + problem);
+  }
+
+  @Override
+  public void note(String remark) {
+    if (notes.add(remark)) {
+      LOG.warn("{}{}", where(), remark);
+    }
+  }
+
+  private String where() {
+    return source + " offset " + offset + ": ";
+  }
+}

@@ -1,0 +1,39 @@
+package io.queuecast.agent.pipeline;
+
+import io.queuecast.state.Archive;
+
+/**
+ * How much of one source partition a group has taken. After a crash or a move the source is decoded
+ * again from an earlier offset, and cut into other batches, so repeats are told row by row.
+ */
+final class Position {
+  private long topicId;
+  private long offset = -1;
+  private long rows;
+
+  /**
+   * Moves past some rows of a record, and returns how many of them had been taken already.
+   *
+   * @param before the record's rows that come before these
+   */
+  long pass(long recordTopicId, long recordOffset, long before, long count) {
+    if (recordTopicId != topicId || recordOffset > offset) {
+      topicId = recordTopicId;
+      offset = recordOffset;
+      rows = before;
+    }
+    if (recordOffset < offset) {
+      return count;
+    }
+    long repeated = Math.max(0, Math.min(count, rows - before));
+    rows = Math.max(rows, before + count);
+    return repeated;
+  }
+
+  Position transfer(Archive archive) {
+    topicId = archive.of(topicId);
+    offset = archive.of(offset);
+    rows = archive.of(rows);
+    return this;
+  }
+}

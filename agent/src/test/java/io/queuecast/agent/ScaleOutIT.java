@@ -1,0 +1,148 @@
+package io.queuecast.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.pipeline.Publisher;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * Agents that join, die and leave, while the arrivals' clock stands still so that holds do not
+ * fade.
+ */
+class ScaleOutIT {
+  private static final Map<String, String> TOKEN = Map.of("QUEUECAST_TOKEN", "sesame");
+  private static final List<String> LINKS = List.of("a", "b");
+  private static final String CONFIG =
+      SharedBroker.kafka(
+              "shared",
+              "partitions: 2, threads: 1, checkpoint: 2s, properties: {consumer.session.timeout.ms:"
+                  + " 6000}")
+          + """
+          window: 10s
+          stale-after: 5min
+          links: {a: {rate: 4Mbit/s, buffer: 30 packets}, b: {rate: 4Mbit/s, buffer: 30 packets}}
+          streams: {on-a: {path: [a]}, on-b: {path: [b]}}
+          objectives:
+            loss-a: {link: a, loss: 0, interval: 1s, tolerate: 20%}
+            loss-b: {link: b, loss: 0, interval: 1s, tolerate: 20%}
+          """;
+
+  private static Agent agent() throws IOException {
+    return new Agent(Config.parse("test", CONFIG + "http: {port: 0}\n", TOKEN));
+  }
+
+  private static JsonNode ask(String url, String link, String fields) throws IOException {
+    return new ObjectMapper()
+        .readTree(
+            Web.call(
+                    url + "/v1/admission", "POST", "{\"path\": [\"" + link + "\"], " + fields + "}")
+                .body());
+  }
+
+  private static JsonNode call(String url, String link, String id) throws IOException {
+    return ask(
+        url,
+        link,
+        "\"packet-size\": \"1000B\", \"model\": {\"poisson\": 20}"
+            + (id.isEmpty() ? "" : ", \"id\": \"" + id + "\""));
+  }
+
+  private static List<Integer> room(String url) throws IOException {
+    return List.of(
+        call(url, "a", "").get("max_count").asInt(), call(url, "b", "").get("max_count").asInt());
+  }
+
+  /**
+   * Every series about a link, a stream or an objective, but for those that go by the wall clock.
+   */
+  private static List<String> series(String url) throws Exception {
+    return Web.get(url + "/metrics")
+        .body()
+        .lines()
+        .filter(line -> line.matches("queuecast_\\w+\\{(link|stream|objective)=.*"))
+        .filter(line -> !line.contains("age_seconds") && !line.contains("headroom"))
+        .toList();
+  }
+
+  private static void awaitShared(List<String> all, String... urls) {
+    Web.eventually(
+        () -> {
+          List<String> together = new ArrayList<>();
+          for (String url : urls) {
+            assertThat(series(url)).hasSize(all.size() / urls.length);
+            assertThat(Web.get(url + "/readyz").statusCode()).isEqualTo(200);
+            together.addAll(series(url));
+          }
+          assertThat(together).containsExactlyInAnyOrderElementsOf(all);
+        });
+  }
+
+  @Test
+  void linksAndHoldsMoveBetweenAgents(@TempDir Path folder) throws Exception {
+    SharedBroker.TOPICS.create("shared", 4);
+    try (Publisher publisher = new Publisher(SharedBroker.TOPICS.client(), "shared", true)) {
+      LINKS.forEach(link -> new Traffic("on-" + link).send(15, 200, publisher::send));
+    }
+    List<String> all;
+    List<Integer> room;
+    Agent first = agent();
+    try (first) {
+      Web.eventually(
+          () ->
+              assertThat(series(first.url()))
+                  .filteredOn(line -> line.matches(".*timestamp_seconds.* 12.0"))
+                  .hasSize(2));
+      all = series(first.url());
+      room = room(first.url());
+      assertThat(room).allMatch(count -> count > 3);
+      for (String link : LINKS) {
+        assertThat(call(first.url(), link, "early-" + link).get("decision").asText())
+            .isEqualTo("admit");
+      }
+
+      JsonNode booked;
+      try (AgentProcess second = new AgentProcess(folder, CONFIG, TOKEN)) {
+        awaitShared(all, first.url(), second.url);
+        for (String url : List.of(first.url(), second.url)) {
+          assertThat(room(url)).containsExactly(room.get(0) - 1, room.get(1) - 1);
+          assertThat(
+                  ask(url, "a", "\"like\": \"on-b\"")
+                      .at("/objectives/loss-a/level_after")
+                      .asDouble())
+              .as("a copy of the other agent's stream")
+              .isGreaterThan(1e-4);
+        }
+        booked = call(first.url(), "a", "late-a");
+        assertThat(call(second.url, "b", "late-b").get("decision").asText()).isEqualTo("admit");
+        assertThat(call(second.url, "b", "late-a").get("error").asText())
+            .contains("a different request");
+        second.kill();
+        assertThat(room(first.url())).as("a dead agent's link admits nothing").contains(0);
+        assertThat(second.log()).doesNotContain("sesame", "ERROR");
+      }
+      awaitShared(all, first.url());
+      assertThat(room(first.url())).containsExactly(room.get(0) - 2, room.get(1) - 2);
+
+      try (Agent third = agent()) {
+        awaitShared(all, first.url(), third.url());
+        assertThat(call(third.url(), "a", "late-a")).as("a retry").isEqualTo(booked);
+        for (String link : LINKS) {
+          assertThat(
+                  Web.call(third.url() + "/v1/admission/early-" + link, "DELETE", "").statusCode())
+              .isEqualTo(200);
+        }
+      }
+      awaitShared(all, first.url());
+      assertThat(room(first.url())).containsExactly(room.get(0) - 1, room.get(1) - 1);
+    }
+  }
+}

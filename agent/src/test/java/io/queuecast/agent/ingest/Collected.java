@@ -1,0 +1,19 @@
+package io.queuecast.agent.ingest;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** A sink that keeps each arrival, and the reason for each rejection. */
+final class Collected implements ArrivalSink {
+  final List<Object> results = new ArrayList<>();
+
+  @Override
+  public void accept(StreamArrival arrival) {
+    results.add(arrival);
+  }
+
+  @Override
+  public void reject(Rejection reason, String problem) {
+    results.add(reason);
+  }
+}
