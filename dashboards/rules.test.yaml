@@ -79,6 +79,18 @@ tests:
               runbook: docs/runbook.md#queuecastconsumerlagging
   - interval: 1m
     input_series:
+      - {series: 'queuecast_backlog_seconds', values: 0.5x9 60x30}
+    alert_rule_test:
+      - {alertname: QueuecastConsumerLagging, eval_time: 9m}
+      - alertname: QueuecastConsumerLagging
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: The agent is behind its input, so its forecasts are old.
+              runbook: docs/runbook.md#queuecastconsumerlagging
+  - interval: 1m
+    input_series:
       - {series: 'queuecast_ready', values: 1x9 0x30}
     alert_rule_test:
       - {alertname: QueuecastAgentAbsent, eval_time: 9m}

@@ -47,7 +47,7 @@ groups:
           runbook: docs/runbook.md#queuecastinputstale
       - alert: QueuecastConsumerLagging
         expr: >-
-          queuecast_consumer_lag_records > 100000
+          queuecast_consumer_lag_records > 100000 or max_over_time(queuecast_backlog_seconds[2m]) > 10
         for: 300s
         labels: {severity: warning}
         annotations:

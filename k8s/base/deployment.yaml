@@ -2,8 +2,8 @@ apiVersion: apps/v1
 kind: Deployment
 metadata: {name: queuecast}
 spec:
-  replicas: 1
-  strategy: {type: Recreate}
+  replicas: 2
+  strategy: {type: RollingUpdate, rollingUpdate: {maxSurge: 1, maxUnavailable: 0}}
   selector: {matchLabels: {app.kubernetes.io/name: queuecast}}
   template:
     metadata: {labels: {app.kubernetes.io/name: queuecast}}

@@ -15,6 +15,10 @@ import java.util.stream.Stream;
 
 /** The result of a command, run in this process or as a program. */
 public record Cli(int status, String out, String err) {
+  /** Has a JDK run with no more modules than a JRE has. */
+  static final String RUNTIME_ONLY =
+      "--limit-modules=java.se,jdk.httpserver,jdk.management,jdk.unsupported,jdk.crypto.ec";
+
   public static Cli run(Object... args) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
@@ -42,6 +46,7 @@ public record Cli(int status, String out, String err) {
     Stream<Object> java =
         Stream.of(
             Path.of(System.getProperty("java.home"), "bin", "java"),
+            RUNTIME_ONLY,
             "-Djava.io.tmpdir=" + temporary,
             "-jar",
             Outside.ROOT.resolve("agent/target/queuecast.jar"));

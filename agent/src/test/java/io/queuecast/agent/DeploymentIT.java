@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.introspect.Annotated;
 import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
 import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.queuecast.agent.config.Config;
@@ -71,9 +72,7 @@ class DeploymentIT {
                     Deployment.class))
         .hasMessageContaining("readyProbe");
     Deployment deployment = STRICT.readValue(text("k8s/base/deployment.yaml"), Deployment.class);
-    var service =
-        STRICT.readValue(
-            text("k8s/base/service.yaml"), io.fabric8.kubernetes.api.model.Service.class);
+    var service = STRICT.readValue(text("k8s/base/service.yaml"), Service.class);
     PodDisruptionBudget budget =
         STRICT.readValue(text("k8s/base/disruption-budget.yaml"), PodDisruptionBudget.class);
     Map<String, String> labels = deployment.getSpec().getTemplate().getMetadata().getLabels();

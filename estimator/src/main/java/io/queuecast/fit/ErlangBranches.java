@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.traffic.MarkovArrivals;
@@ -19,7 +20,10 @@ import org.ejml.simple.SimpleMatrix;
  * A MAP whose gaps are Erlang, the branch of each following that of the last by a Markov chain, and
  * the EM algorithm that fits it (Okamura and Dohi's ER-CHMM). A round costs O(gaps × branches²).
  * Real clocks tick, so gaps repeat, and densities are worked out once for each distinct gap.
+ *
+ * @hidden
  */
+@Internal
 public final class ErlangBranches {
   private static final int MOST_ROUNDS = 1000;
   private static final double CONVERGED = 1e-8;
@@ -31,7 +35,11 @@ public final class ErlangBranches {
   private static final int FINALISTS = 4;
   private static final int MOST_STRUCTURES = 40;
 
-  /** The gaps, with each distinct value held once. */
+  /**
+   * The gaps, with each distinct value held once.
+   *
+   * @hidden
+   */
   public static final class Sample {
     private final double[] values;
     private final int[] index;

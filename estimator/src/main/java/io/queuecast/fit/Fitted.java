@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.state.Archive;
 import java.util.Arrays;
@@ -9,7 +10,12 @@ import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
-/** A model fitted to a window, and what the window says of the present phase. */
+/**
+ * A model fitted to a window, and what the window says of the present phase.
+ *
+ * @hidden
+ */
+@Internal
 public final class Fitted {
   /** A phase's variance starts from Poisson's, with the weight of so many slots. */
   private static final double PRIOR_SLOTS = 20;

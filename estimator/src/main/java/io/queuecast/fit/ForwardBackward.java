@@ -82,6 +82,16 @@ final class ForwardBackward {
   }
 
   private double dot(double[] x, int xAt, double[] y, int yAt) {
+    if (m == 8) { // Busy links all have this many, and so short a loop costs more than its sums.
+      return x[xAt] * y[yAt]
+          + x[xAt + 1] * y[yAt + 1]
+          + x[xAt + 2] * y[yAt + 2]
+          + x[xAt + 3] * y[yAt + 3]
+          + x[xAt + 4] * y[yAt + 4]
+          + x[xAt + 5] * y[yAt + 5]
+          + x[xAt + 6] * y[yAt + 6]
+          + x[xAt + 7] * y[yAt + 7];
+    }
     double sum = 0;
     for (int i = 0; i < m; i++) {
       sum += x[xAt + i] * y[yAt + i];

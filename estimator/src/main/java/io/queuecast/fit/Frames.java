@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.state.Archive;
 import java.util.Arrays;
 import java.util.Optional;
@@ -9,7 +10,10 @@ import java.util.stream.LongStream;
  * Finds the frames of periodic, batched traffic such as video, and their period. Packets that
  * follow each other closely form a burst; the traffic is periodic when most bursts come a like time
  * apart. Not thread-safe.
+ *
+ * @hidden
  */
+@Internal
 public final class Frames {
   /** How many of the latest gaps between bursts are judged. */
   private static final int GAPS = 256;
@@ -53,8 +57,11 @@ public final class Frames {
    * Takes a packet, which belongs to the last burst if it comes within so long of the last packet.
    */
   public void add(long timeNanos, int stream, double work, double togetherNanos) {
+    if (size == mostBursts) {
+      return;
+    }
     double apart = periodNanos > 0 ? Math.min(togetherNanos, periodNanos / 2) : togetherNanos;
-    if ((size == 0 || timeNanos - lastPacket > apart) && size < mostBursts) {
+    if (size == 0 || timeNanos - lastPacket > apart) {
       if (size == starts.length) {
         resize(2 * size);
       }

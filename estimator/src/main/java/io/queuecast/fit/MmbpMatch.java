@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.traffic.Gaps;
 import io.queuecast.traffic.MarkedTraffic;
@@ -15,7 +16,9 @@ import org.jspecify.annotations.Nullable;
  * @param scv C², the gaps' squared coefficient of variation
  * @param psi ψ(1), the correlation of successive gaps
  * @param phi φ(1), the correlation of successive slots' counts
+ * @hidden
  */
+@Internal
 public record MmbpMatch(double rho, double scv, double psi, double phi) {
   /** The paper's step in its search over α. */
   private static final int SEARCH_STEPS = 1_000_000;

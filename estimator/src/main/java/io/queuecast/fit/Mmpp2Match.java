@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.traffic.MarkovArrivals;
 import java.util.Optional;
 
@@ -11,7 +12,9 @@ import java.util.Optional;
  * @param second E[T²]
  * @param third E[T³]
  * @param covariance of two successive gaps
+ * @hidden
  */
+@Internal
 public record Mmpp2Match(double mean, double second, double third, double covariance) {
   /**
    * The match, or empty where the paper's formulas give negative rates.

@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -40,7 +41,10 @@ public final class Packets {
   /**
    * The gaps in seconds. A gap of 0 would make any likelihood unbounded, so packets that share a
    * time are spread evenly over the clock's tick, which is taken to be the shortest gap above 0.
+   *
+   * @hidden
    */
+  @Internal
   public double[] gapSeconds() {
     long tick =
         IntStream.range(1, nanos.length)

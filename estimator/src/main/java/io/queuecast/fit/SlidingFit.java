@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.state.Archive;
 import java.util.ArrayList;
@@ -20,7 +21,10 @@ import org.jspecify.annotations.Nullable;
  * <p>Memory and time are bounded at any rate. Only the newest slots are kept and weighed again.
  * Older steps stay in the window as the statistics they last produced, which makes this the
  * incremental EM of Neal and Hinton (1998).
+ *
+ * @hidden
  */
+@Internal
 public final class SlidingFit {
   private static final int KEPT_SLOTS = 8192;
   private static final int COLD_ROUNDS = 15;

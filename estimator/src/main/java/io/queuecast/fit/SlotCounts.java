@@ -1,11 +1,15 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.state.Archive;
 
 /**
  * What was offered to a link in each slot of one step: work, the sum of its packets' squares,
  * packets, and each stream's packets. Work is in bytes, or in packets where size does not matter.
+ *
+ * @hidden
  */
+@Internal
 public final class SlotCounts {
   static final int WORK = 0;
   static final int SQUARES = 1;
@@ -34,8 +38,10 @@ public final class SlotCounts {
     columns[WORK][slot] += oneIn * work;
     columns[SQUARES][slot] += oneIn * oneIn * work * work;
     columns[PACKETS][slot] += oneIn;
-    columns[NOISE][slot] += oneIn * (oneIn - 1) * work * work;
     columns[FIRST_STREAM + stream][slot] += oneIn;
+    if (oneIn > 1) {
+      columns[NOISE][slot] += oneIn * (oneIn - 1) * work * work;
+    }
   }
 
   public int slots() {

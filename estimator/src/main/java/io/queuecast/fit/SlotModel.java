@@ -1,5 +1,6 @@
 package io.queuecast.fit;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
@@ -82,7 +83,9 @@ public final class SlotModel {
    * phases' rates are drawn towards their mean until it does not.
    *
    * @param work of a packet of each stream
+   * @hidden
    */
+  @Internal
   public static SlotModel of(MarkedTraffic traffic, double slotSeconds, IntToDoubleFunction work) {
     SimpleMatrix transitions = traffic.transitions(slotSeconds);
     double[] rates = traffic.phaseRates();
@@ -123,7 +126,12 @@ public final class SlotModel {
     return new SlotModel(Shape.SPREAD, slotSeconds, transitions.toArray2(), phases);
   }
 
-  /** This and independent traffic on the same slots. The other's phase varies fastest. */
+  /**
+   * This and independent traffic on the same slots. The other's phase varies fastest.
+   *
+   * @hidden
+   */
+  @Internal
   public SlotModel plus(SlotModel other) {
     List<Phase> both =
         phases.stream().flatMap(mine -> other.phases.stream().map(mine::plus)).toList();
@@ -134,7 +142,12 @@ public final class SlotModel {
         both);
   }
 
-  /** The same traffic in at most so many phases, those with like amounts of work merged. */
+  /**
+   * The same traffic in at most so many phases, those with like amounts of work merged.
+   *
+   * @hidden
+   */
+  @Internal
   public SlotModel reduced(int most) {
     if (phases.size() <= most) {
       return this;
@@ -189,7 +202,12 @@ public final class SlotModel {
     return new SlotModel(shape, slotSeconds, merged, fewer);
   }
 
-  /** The same bursts with so many times the packets in them. */
+  /**
+   * The same bursts with so many times the packets in them.
+   *
+   * @hidden
+   */
+  @Internal
   public SlotModel scaled(double factor) {
     double spread = shape == Shape.BATCH ? factor * factor : factor;
     return new SlotModel(
@@ -209,7 +227,12 @@ public final class SlotModel {
         generator.toArray2());
   }
 
-  /** The variance over the mean of some of the packets in a long time. */
+  /**
+   * The variance over the mean of some of the packets in a long time.
+   *
+   * @hidden
+   */
+  @Internal
   public double dispersion(ToDoubleFunction<Phase> packets) {
     double mean = mean(packets);
     double within =

@@ -1,5 +1,6 @@
 package io.queuecast.forecast;
 
+import io.queuecast.Internal;
 import io.queuecast.network.Analysis;
 import io.queuecast.network.Method;
 import io.queuecast.network.Network;
@@ -73,7 +74,12 @@ public record Admission(
         .map(i -> objectives.get(i).name());
   }
 
-  /** The objectives with a tolerance that traffic on these links can affect. */
+  /**
+   * The objectives with a tolerance that traffic on these links can affect.
+   *
+   * @hidden
+   */
+  @Internal
   public static List<Objective> affected(Network network, Collection<String> links) {
     return network.objectives().stream()
         .filter(

@@ -64,6 +64,11 @@ final class LinkMonitor {
   private SlidingFit batchFit;
   private long framesSeen;
   private SlotCounts counts;
+
+  /** The last packet's slot, and an offset into the step before which it surely has not ended. */
+  private int presentSlot;
+
+  private long slotLastsUntil;
   private final Map<Shape, Fitted> fits = new EnumMap<>(Shape.class);
   private final Map<Shape, ModelledLink> models = new EnumMap<>(Shape.class);
 
@@ -116,7 +121,11 @@ final class LinkMonitor {
     double work = plan.work(bytes);
     window.add(places[stream], work, delayNanos, samplingRate);
     if (isFitted[stream]) {
-      counts.addSample(slot(offsetNanos), places[stream], work, (double) samplingRate);
+      if (offsetNanos >= slotLastsUntil) {
+        presentSlot = slot(offsetNanos);
+        slotLastsUntil = (long) ((presentSlot + 1.0) * timing.stepNanos() / counts.slots()) - 1;
+      }
+      counts.addSample(presentSlot, places[stream], work, (double) samplingRate);
       frames.add(timeNanos, places[stream], work, TOGETHER * work * nanosPerWork);
     }
   }
@@ -133,6 +142,7 @@ final class LinkMonitor {
   /** Slides the window over the step that has ended, and refits. */
   void endStep() {
     window.endStep();
+    slotLastsUntil = 0;
     SlotCounts step = counts;
     counts = new SlotCounts(step.slots(), plan.streams().size());
     Optional<SlotCounts> complete =

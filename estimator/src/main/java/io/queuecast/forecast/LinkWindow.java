@@ -48,8 +48,8 @@ final class LinkWindow {
     open.work[stream] += work * samplingRate;
     if (delayNanos == Double.POSITIVE_INFINITY) {
       open.lost++;
-    } else {
-      open.longestDelay = Math.max(open.longestDelay, delayNanos);
+    } else if (delayNanos > open.longestDelay) {
+      open.longestDelay = delayNanos;
     }
   }
 

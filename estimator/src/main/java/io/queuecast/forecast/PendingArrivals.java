@@ -7,6 +7,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -19,11 +20,12 @@ final class PendingArrivals {
   private final NavigableMap<Long, StepArrivals> steps = new TreeMap<>();
 
   /** The step that was last added to, which the next arrival nearly always belongs to. */
-  private StepArrivals latest = new StepArrivals();
+  private StepArrivals latest = new StepArrivals(0);
 
-  private long latestStart = Long.MIN_VALUE;
+  private long latestStart;
+  private long latestEnd;
 
-  /** The last step taken. Its columns serve the next new step, unless the link falls idle. */
+  /** The last step taken, whose columns serve the next new one. An idle link keeps none. */
   private @Nullable StepArrivals spent;
 
   PendingArrivals(Network group, Timing timing) {
@@ -33,15 +35,21 @@ final class PendingArrivals {
 
   /** The step that holds a time. */
   StepArrivals at(long timeNanos) {
-    if (timeNanos < latestStart || timeNanos >= latestStart + timing.stepNanos()) {
+    if (timeNanos < latestStart || timeNanos >= latestEnd) {
       latestStart = timing.stepStart(timeNanos);
-      latest = steps.computeIfAbsent(latestStart, start -> blank());
+      latestEnd = latestStart + timing.stepNanos();
+      latest = steps.computeIfAbsent(latestStart, this::blank);
     }
     return latest;
   }
 
-  private StepArrivals blank() {
-    StepArrivals blank = spent == null ? new StepArrivals() : spent;
+  /** A step is about as full as the one before. A stray record far ahead has none before it. */
+  private StepArrivals blank(long startNanos) {
+    StepArrivals before = steps.get(startNanos - timing.stepNanos());
+    StepArrivals blank = spent;
+    if (before == null || blank == null) {
+      return new StepArrivals(before == null ? 0 : before.size());
+    }
     spent = null;
     blank.clear();
     return blank;
@@ -55,11 +63,13 @@ final class PendingArrivals {
   /** Removes the step with this start. It may be read until the next arrival is added. */
   StepArrivals take(long startNanos) {
     if (latestStart == startNanos) {
-      latest = new StepArrivals();
-      latestStart = Long.MIN_VALUE;
+      latest = new StepArrivals(0);
+      latestEnd = latestStart;
     }
-    spent = steps.remove(startNanos);
-    return spent == null ? new StepArrivals() : spent;
+    StepArrivals step =
+        Objects.requireNonNullElseGet(steps.remove(startNanos), () -> new StepArrivals(0));
+    spent = steps.isEmpty() ? null : step;
+    return step;
   }
 
   long size() {
@@ -68,7 +78,7 @@ final class PendingArrivals {
 
   void clear() {
     steps.clear();
-    latestStart = Long.MIN_VALUE;
+    latestEnd = latestStart;
   }
 
   /** Streams go by name and arrivals by time, so these outlast any change to the network. */

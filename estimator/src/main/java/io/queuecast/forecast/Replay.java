@@ -109,11 +109,14 @@ final class Replay implements Transit.Observer {
   }
 
   private void enter(long timeNanos, int stream, double bytes) {
-    transit.advanceTo(timeNanos);
-    arriving(timeNanos, 0);
     long number = entered[stream]++;
-    for (ObjectiveMonitor objective : onStreams[stream]) {
-      objective.tally.enter(timeNanos, number);
+    if (onStreams[stream].length
+        > 0) { // Its periods must see the links as they are just before it.
+      transit.advanceTo(timeNanos);
+      arriving(timeNanos, 0);
+      for (ObjectiveMonitor objective : onStreams[stream]) {
+        objective.tally.enter(timeNanos, number);
+      }
     }
     transit.enter(timeNanos, stream, bytes, number);
   }

@@ -1,5 +1,6 @@
 package io.queuecast.forecast;
 
+import io.queuecast.Internal;
 import java.util.List;
 import java.util.Map;
 
@@ -16,7 +17,12 @@ public record Report(
     List<LinkReport> links,
     Map<String, LinkReport.Predicted> streams,
     Map<String, Double> resolutions) {
-  /** A report of forecasts alone. */
+  /**
+   * A report of forecasts alone.
+   *
+   * @hidden
+   */
+  @Internal
   public static Report of(long timeNanos, List<Forecast> forecasts) {
     return new Report(timeNanos, forecasts, List.of(), Map.of(), Map.of());
   }

@@ -15,15 +15,22 @@ final class StepArrivals {
   /** Whether the step had records too coarse to replay. */
   boolean leftOut;
 
-  private long[] times = new long[8];
-  private int[] streams = new int[8];
-  private double[] sizes = new double[8];
+  private long[] times;
+  private int[] streams;
+  private double[] sizes;
 
   /** Packets and sampling rate in turn. Empty while both have always been 1. */
   private long[] extras = {};
 
   private final MergeSort order = new MergeSort(this::before);
   private int size;
+
+  /** With room for about so many. */
+  StepArrivals(int expected) {
+    times = new long[expected + expected / 4 + 8];
+    streams = new int[times.length];
+    sizes = new double[times.length];
+  }
 
   void add(long timeNanos, int stream, double packetBytes) {
     if (size == times.length) {

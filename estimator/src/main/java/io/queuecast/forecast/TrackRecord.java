@@ -15,7 +15,8 @@ import java.util.OptionalDouble;
 final class TrackRecord {
   static final int SPREAD = 0;
   static final int BATCH = 1;
-  static final int BASELINE = 2;
+
+  /** The third is the baseline. */
   static final int CANDIDATES = 3;
 
   /** The record halves in weight over so many windows. */

@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 
 /**
@@ -40,7 +41,12 @@ public record Criterion(
     return packets > 0 && (double) bad / packets > threshold;
   }
 
-  /** The fewest bad packets among so many that violate. */
+  /**
+   * The fewest bad packets among so many that violate.
+   *
+   * @hidden
+   */
+  @Internal
   public long fewestViolating(long packets) {
     long bad = Math.max(0, (long) (threshold * packets) - 1);
     while (!violatedBy(packets, bad)) {
@@ -49,7 +55,12 @@ public record Criterion(
     return bad;
   }
 
-  /** How many periods the horizon holds, at least one, when packets come at this rate. */
+  /**
+   * How many periods the horizon holds, at least one, when packets come at this rate.
+   *
+   * @hidden
+   */
+  @Internal
   public double periodsInHorizon(double packetsPerSecond) {
     double each =
         period instanceof Period.Block block

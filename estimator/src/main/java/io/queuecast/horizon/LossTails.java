@@ -4,6 +4,7 @@ import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,10 +29,32 @@ final class LossTails {
   private final double[][] sources;
   private final double[] zero;
 
-  /** Transposed fundamental matrices, for g = 0 and for g above 0; null if every move ticks. */
-  private final double @Nullable [][] standingAny;
+  /**
+   * The moves that lead back into the same tick and cells, and their transposed fundamental matrix.
+   */
+  private static final class Standing {
+    final int[][] movesByState;
+    final double[][] visits;
 
-  private final double @Nullable [][] standingLossless;
+    Standing(SlotKernel kernel, IntPredicate kinds) {
+      movesByState =
+          IntStream.range(0, kernel.states)
+              .mapToObj(
+                  state ->
+                      IntStream.range(kernel.first[state], kernel.first[state + 1])
+                          .filter(move -> kinds.test(kernel.kind[move]))
+                          .toArray())
+              .toArray(int[][]::new);
+      visits =
+          Vectors.transpose(
+              MarkovChains.visits(kernel.matrix(kinds), kernel.probabilities(kinds.negate())));
+    }
+  }
+
+  /** For g = 0 and for g above 0; null if every move ticks. */
+  private final @Nullable Standing standingAny;
+
+  private final @Nullable Standing standingLossless;
 
   private LossTails(SlotKernel kernel, boolean countsPackets) {
     this.kernel = kernel;
@@ -42,8 +65,8 @@ final class LossTails {
     ahead[0][0] = certain(1);
     sources = new double[ahead.length * columns][];
     boolean stands = Vectors.sum(kernel.probabilities(kind -> kind < columns)) > 0;
-    standingAny = stands && countsPackets ? visits(kind -> kind < columns) : null;
-    standingLossless = stands ? visits(kind -> kind == 0) : null;
+    standingAny = stands && countsPackets ? new Standing(kernel, kind -> kind < columns) : null;
+    standingLossless = stands ? new Standing(kernel, kind -> kind == 0) : null;
   }
 
   /**
@@ -70,7 +93,7 @@ final class LossTails {
       return;
     }
     findSources(left, g);
-    double[][] standing = g == 0 ? standingAny : standingLossless;
+    Standing standing = g == 0 ? standingAny : standingLossless;
     if (standing == null) {
       sumMoves(value);
       kernel.beforePhaseChange(value, mixed);
@@ -81,12 +104,14 @@ final class LossTails {
     Arrays.fill(value, 0);
     double[] sums = new double[value.length];
     double[] moment = new double[kernel.states];
+    sumMoves(sums);
     for (int k = 0; k < (countsPackets ? MOMENTS : 1); k++) {
-      sumMoves(sums);
       for (int state = 0; state < moment.length; state++) {
-        moment[state] = sums[MOMENTS * state + k];
+        moment[state] =
+            sums[MOMENTS * state + k]
+                + (k == 0 ? 0 : fromLower(k, standing.movesByState[state], mixed));
       }
-      double[] solved = Vectors.times(moment, standing);
+      double[] solved = Vectors.times(moment, standing.visits);
       for (int state = 0; state < moment.length; state++) {
         value[MOMENTS * state + k] = solved[state];
       }
@@ -136,9 +161,18 @@ final class LossTails {
     }
   }
 
-  private double[][] visits(IntPredicate kinds) {
-    return Vectors.transpose(
-        MarkovChains.visits(kernel.matrix(kinds), kernel.probabilities(kinds.negate())));
+  /**
+   * What these moves add to moment 1 or 2 from the lower moments, while it and any higher are 0.
+   */
+  private double fromLower(int k, int[] moves, double[] rest) {
+    double[] pa = kernel.weight[1];
+    double[] highest = kernel.weight[k];
+    double sum = 0;
+    for (int move : moves) {
+      int at = MOMENTS * kernel.target[move];
+      sum += highest[move] * rest[at] + 2 * pa[move] * rest[at + 1];
+    }
+    return sum;
   }
 
   /** The same probability in every state, with no packets counted. */

@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.fit.SlotModel;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
@@ -18,6 +19,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * A link fed in continuous time. It picks the solver: the whole Markov chain where that is small,
  * transforms for loss at any scale, and slots for the rest.
+ *
+ * <pre>{@code
+ * MarkovLink link = MarkovLink.of(traffic, new Service.Deterministic(1e-3), 64);
+ * Criterion criterion = Criterion.loss(new Period.Block(100), 0.02);
+ * double next = link.solve(criterion).from(Start.backlog(40)).probability();
+ * }</pre>
  */
 public final class MarkovLink implements LinkModel {
   final MarkedTraffic traffic;
@@ -37,7 +44,9 @@ public final class MarkovLink implements LinkModel {
    * Builds a link.
    *
    * @param law of the service times, sizes and all; null if the service is a MAP
+   * @hidden
    */
+  @Internal
   public MarkovLink(
       MarkedTraffic traffic,
       IntPredicate counted,
@@ -80,7 +89,12 @@ public final class MarkovLink implements LinkModel {
                 : byTransform(criterion));
   }
 
-  /** Solves a loss criterion on single arrivals at a cost that hardly grows with rate or buffer. */
+  /**
+   * Solves a loss criterion on single arrivals at a cost that hardly grows with rate or buffer.
+   *
+   * @hidden
+   */
+  @Internal
   public Outlook byTransform(Criterion criterion) {
     return new TransformSolver(this, criterion);
   }

@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.fit.Shape;
 import io.queuecast.fit.SlotModel;
 import io.queuecast.numerics.Vectors;
@@ -9,12 +10,18 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.IntPredicate;
 
-/** A {@link SlotModel} on a link: its work turned into the quanta of a {@link SlottedQueue}. */
+/**
+ * A {@link SlotModel} on a link: its work turned into the quanta of a {@link SlottedQueue}.
+ *
+ * @hidden
+ */
+@Internal
 public final class ModelledLink {
   /**
    * What some of the packets get in the long run.
    *
    * @param delaySeconds of those accepted, their own service included
+   * @hidden
    */
   public record LongRun(double lossRatio, double delaySeconds) {}
 

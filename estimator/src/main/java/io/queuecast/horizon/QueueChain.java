@@ -10,6 +10,7 @@ import io.queuecast.traffic.MarkedTraffic;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.special.Gamma;
 import org.ejml.simple.SimpleMatrix;
@@ -173,7 +174,7 @@ final class QueueChain {
    * its counted packets. It works backwards over the ticks, on a table of packets and reward so
    * far.
    */
-  double[] exceeding(double seconds, double share, java.util.function.ToIntFunction<Move> reward) {
+  double[] exceeding(double seconds, double share, ToIntFunction<Move> reward) {
     double[] ticks = ticks(seconds);
     int batch = link.traffic.largestBatch();
     int most = share == 0 ? 0 : mostPackets(seconds);

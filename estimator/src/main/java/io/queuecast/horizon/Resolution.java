@@ -1,5 +1,7 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
+
 /**
  * How finely a {@link SlottedQueue} is solved.
  *
@@ -7,7 +9,9 @@ package io.queuecast.horizon;
  * @param mostSlots intervals of more slots than this run on a clock that ticks at random
  * @param randomTicks the ticks of that clock in an interval
  * @param blockTicks the most steps in which a block's packets are counted
+ * @hidden
  */
+@Internal
 public record Resolution(
     int backlogCells, int lossCells, int mostSlots, int randomTicks, int blockTicks) {
   /** For a fitted model, whose own error is larger than this one's, solved at every step. */

@@ -1,11 +1,17 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Vectors;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import org.apache.commons.math3.special.Gamma;
 
-/** The quanta that arrive in one slot of one phase: how many, and whether all at its start. */
+/**
+ * The quanta that arrive in one slot of one phase: how many, and whether all at its start.
+ *
+ * @hidden
+ */
+@Internal
 public final class SlotLoad {
   /** Counts rarer than this are left out, which sets the smallest probability resolved. */
   static final double NEGLIGIBLE = 1e-14;

@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.SteadyState;
@@ -18,7 +19,12 @@ import java.util.stream.IntStream;
 import org.ejml.simple.SimpleMatrix;
 import org.jspecify.annotations.Nullable;
 
-/** Declared traffic laid out on slots for a {@link SlottedQueue}, with each stream's part in it. */
+/**
+ * Declared traffic laid out on slots for a {@link SlottedQueue}, with each stream's part in it.
+ *
+ * @hidden
+ */
+@Internal
 public final class SlottedModel {
   private final double slotSeconds;
   private final double[][] transitions;

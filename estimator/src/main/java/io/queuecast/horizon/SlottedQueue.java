@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import java.util.List;
@@ -11,7 +12,10 @@ import java.util.stream.IntStream;
  * A link that sends at a fixed rate, fed by traffic whose phase changes only between slots. Work is
  * measured in <em>quanta</em>, the equal pieces in which it arrives; with packets of one size, a
  * quantum is a packet.
+ *
+ * @hidden
  */
+@Internal
 public final class SlottedQueue implements LinkModel {
   /**
    * The traffic in one phase, and how its quanta turn into the packets that an objective counts.
@@ -19,6 +23,7 @@ public final class SlottedQueue implements LinkModel {
    * @param packetsPerAccepted packets in a quantum that the link takes
    * @param packetsPerLost packets in a quantum that it drops
    * @param share the chance that a packet belongs to the objective's stream; 1 for a whole link
+   * @hidden
    */
   public record Phase(
       SlotLoad load, double packetsPerAccepted, double packetsPerLost, double share) {

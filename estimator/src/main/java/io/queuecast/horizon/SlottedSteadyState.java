@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
@@ -11,7 +12,10 @@ import java.util.stream.Collectors;
 /**
  * The long run of a {@link SlottedQueue} whose quanta are packets: Lindley's recursion on a grid of
  * backlog. It is exact for batches when a slot sends a whole number of cells.
+ *
+ * @hidden
  */
+@Internal
 public final class SlottedSteadyState {
   private static final int MOST_STATES = 1600;
   private static final int MOST_CELLS = 400;

@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 
 /**
@@ -16,7 +17,12 @@ public record Violation(double probability, double level) {
     Require.probability("the violation level", level);
   }
 
-  /** From computed figures, which rounding may have put just outside 0 to 1. */
+  /**
+   * From computed figures, which rounding may have put just outside 0 to 1.
+   *
+   * @hidden
+   */
+  @Internal
   public static Violation clamped(double probability, double level) {
     if (Double.isNaN(probability + level)) {
       throw new ArithmeticException("the violation probability is not a number");

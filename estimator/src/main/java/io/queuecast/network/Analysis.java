@@ -1,5 +1,6 @@
 package io.queuecast.network;
 
+import io.queuecast.Internal;
 import io.queuecast.horizon.Violation;
 import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
@@ -92,7 +93,10 @@ public final class Analysis {
 
   /**
    * The traffic that reaches a link, in continuous time and at most so many phases; empty if none.
+   *
+   * @hidden
    */
+  @Internal
   public Optional<MarkedTraffic> offered(String link, int phases) {
     return Optional.ofNullable(solved.visits.get(link))
         .map(

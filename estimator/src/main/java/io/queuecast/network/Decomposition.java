@@ -14,6 +14,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import org.ejml.data.SingularMatrixException;
 
 /**
  * The loop that every method shares. At each link, upstream first: superpose what arrives, solve
@@ -112,7 +113,7 @@ final class Decomposition {
       SteadyState after = visit.state();
       return Math.abs(1 - before.meanPackets() / after.meanPackets())
           + Math.abs(before.lossRatio() - after.lossRatio());
-    } catch (ArithmeticException | org.ejml.data.SingularMatrixException e) {
+    } catch (ArithmeticException | SingularMatrixException e) {
       throw new UnsolvableException(
           "link "
               + link.name()

@@ -1,5 +1,6 @@
 package io.queuecast.network;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
@@ -7,7 +8,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
-/** A stream's route as an absorbing Markov chain, on which links lose and delay its packets. */
+/**
+ * A stream's route as an absorbing Markov chain, on which links lose and delay its packets.
+ *
+ * @hidden
+ */
+@Internal
 public final class Journey {
   private final Route route;
   private final List<String> links;

@@ -12,6 +12,7 @@ import io.queuecast.traffic.MarkedTraffic;
 import io.queuecast.traffic.OnOff;
 import io.queuecast.traffic.Reduction;
 import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Optional;
 
@@ -178,7 +179,7 @@ final class LinkSolver {
 
   /** Each packet is a batch of small quanta, which the buffer takes whole or not at all. */
   private Solved inQuanta() {
-    java.util.DoubleSummaryStatistics sizes =
+    DoubleSummaryStatistics sizes =
         offer.rates.keySet().stream().mapToDouble(offer::bytes).summaryStatistics();
     double quantum = Math.max(sizes.getMax() / 64, Math.min(sizes.getMin(), sizes.getMax() / 16));
     MarkedTraffic all = superposed(offer, false, 12);

@@ -12,7 +12,7 @@ import java.util.function.Consumer;
  *
  * <pre>{@code
  * Analysis analysis = Method.auto().analyze(network);
- * double loss = analysis.streams().get("video").lossRatio();
+ * double loss = analysis.stream("video").lossRatio();
  * }</pre>
  *
  * <p>The published methods throw an {@link UnsolvableException} for what they do not cover.

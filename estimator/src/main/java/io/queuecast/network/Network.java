@@ -1,5 +1,6 @@
 package io.queuecast.network;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import io.queuecast.traffic.TrafficModel;
 import java.util.HashMap;
@@ -67,7 +68,12 @@ public record Network(List<Link> links, List<PacketStream> streams, List<Objecti
         .orElseThrow();
   }
 
-  /** The mean size of the packets that declared streams offer to a link, ignoring loss. */
+  /**
+   * The mean size of the packets that declared streams offer to a link, ignoring loss.
+   *
+   * @hidden
+   */
+  @Internal
   public double packetBytesAt(String link) {
     double packets = 0;
     double bytes = 0;

@@ -1,5 +1,6 @@
 package io.queuecast.network;
 
+import io.queuecast.Internal;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import io.queuecast.horizon.Violation;
@@ -10,7 +11,10 @@ import java.util.stream.IntStream;
 /**
  * Joins what several links do to a stream into one figure. Each link's bad packets in a period are
  * classed by how much of the threshold they use up, and the links are taken as independent.
+ *
+ * @hidden
  */
+@Internal
 public final class PathLoss {
 
   private PathLoss() {}

@@ -1,9 +1,15 @@
 package io.queuecast.numerics;
 
+import io.queuecast.Internal;
 import java.util.Arrays;
 import org.ejml.simple.SimpleMatrix;
 
-/** What the matrix-analytic formulas need beyond EJML's own operations. */
+/**
+ * What the matrix-analytic formulas need beyond EJML's own operations.
+ *
+ * @hidden
+ */
+@Internal
 public final class Matrices {
   private Matrices() {}
 

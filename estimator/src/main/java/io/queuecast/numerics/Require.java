@@ -1,8 +1,14 @@
 package io.queuecast.numerics;
 
+import io.queuecast.Internal;
 import java.util.Locale;
 
-/** Argument checks whose messages name the quantity, the value and what would be accepted. */
+/**
+ * Argument checks whose messages name the quantity, the value and what would be accepted.
+ *
+ * @hidden
+ */
+@Internal
 public final class Require {
   private Require() {}
 

@@ -1,8 +1,14 @@
 package io.queuecast.numerics;
 
+import io.queuecast.Internal;
 import java.util.Arrays;
 
-/** Loops over plain arrays, written so that the JIT compiler vectorises them. */
+/**
+ * Loops over plain arrays, written so that the JIT compiler vectorises them.
+ *
+ * @hidden
+ */
+@Internal
 public final class Vectors {
   private Vectors() {}
 

@@ -1,14 +1,22 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.traffic.GapMoments;
 import io.queuecast.traffic.MarkedTraffic;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import org.apache.commons.math3.util.CombinatoricsUtils;
+import org.ejml.data.SingularMatrixException;
 import org.ejml.simple.SimpleMatrix;
 
-/** Services as processes of completions, the form in which a Markov chain can hold them. */
+/**
+ * Services as processes of completions, the form in which a Markov chain can hold them.
+ *
+ * @hidden
+ */
+@Internal
 public final class Completions {
   private Completions() {}
 
@@ -45,8 +53,7 @@ public final class Completions {
    */
   public static MarkedTraffic fixed(double seconds, int order) {
     double[] reduced = new double[2 * order];
-    Arrays.setAll(
-        reduced, k -> 1 / org.apache.commons.math3.util.CombinatoricsUtils.factorialDouble(k));
+    Arrays.setAll(reduced, k -> 1 / CombinatoricsUtils.factorialDouble(k));
     return GapMoments.renewal(reduced).traffic(Map.of(0, 1.0)).faster(1 / seconds);
   }
 
@@ -62,7 +69,7 @@ public final class Completions {
         if (pair.isStable() && Math.abs(pair.sojourns().determinant()) > 1e-3) {
           return pair.traffic(Map.of(0, 1.0)).faster(1 / h);
         }
-      } catch (org.ejml.data.SingularMatrixException e) {
+      } catch (SingularMatrixException e) {
         // Two moments will do.
       }
     }

@@ -1,5 +1,6 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
@@ -24,7 +25,12 @@ public final class DelayLaw {
     this.parts = parts;
   }
 
-  /** Collects parts, in any order. */
+  /**
+   * Collects parts, in any order.
+   *
+   * @hidden
+   */
+  @Internal
   public static final class Builder {
     private final Map<Long, double[]> parts = new TreeMap<>();
 
@@ -57,7 +63,12 @@ public final class DelayLaw {
     return Math.max(0, parts.stream().mapToDouble(part -> part[2]).sum() - mean() * mean());
   }
 
-  /** The same shape, shifted and stretched to have these moments. */
+  /**
+   * The same shape, shifted and stretched to have these moments.
+   *
+   * @hidden
+   */
+  @Internal
   public DelayLaw withMoments(double mean, double variance) {
     double stretch = variance() > 0 ? Math.sqrt(variance / variance()) : 0;
     double shift = mean - stretch * mean();

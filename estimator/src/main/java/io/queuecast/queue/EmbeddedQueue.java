@@ -1,5 +1,6 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.traffic.MarkedTraffic;
@@ -15,7 +16,10 @@ import org.ejml.simple.SimpleMatrix;
  *
  * <p>The arrivals during a service come from uniformisation (Lucantoni, Stochastic Models 7, 1991).
  * The same sums, with other weights, give the time spent at each level and the service then left.
+ *
+ * @hidden
  */
+@Internal
 public final class EmbeddedQueue {
   /** Counts of arrivals in one service that are rarer than this are cut off. */
   private static final double NEGLIGIBLE = 1e-22;

@@ -1,5 +1,6 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.traffic.GapMoments;
 import io.queuecast.traffic.MarkedTraffic;
@@ -12,7 +13,10 @@ import org.ejml.simple.SimpleMatrix;
  * The MAP/MAP/1 queue in matrix-geometric form, and the three models of its departures in Horváth,
  * Horváth and Telek (Performance Evaluation 67, 2010), whose equation numbers these are. The
  * arrivals need not be Markovian, only to have the algebra of a MAP.
+ *
+ * @hidden
  */
+@Internal
 public final class MapMap1 {
   private static final int MOST_LEVELS = 200_000;
 

@@ -1,5 +1,6 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.traffic.MarkedTraffic;
@@ -15,7 +16,10 @@ import org.ejml.simple.SimpleMatrix;
  * A queue that is itself a Markov chain over level, arrival phase and service phase, solved
  * exactly: BMAP/MAP/1 and BMAP/MAP/1/K, or in slotted time D-BMAP/Geo/1/K, whose order of events
  * within a slot is that of {@link Service.Geometric}.
+ *
+ * @hidden
  */
+@Internal
 public final class MarkovQueue {
   /**
    * The link.
@@ -26,6 +30,7 @@ public final class MarkovQueue {
    * @param again the chance that a packet, once served, is at once served again
    * @param wholeBatches whether a batch is one packet of that many levels, taken whole or not at
    *     all
+   * @hidden
    */
   public record Server(
       MarkedTraffic completions, int capacity, double again, boolean wholeBatches) {

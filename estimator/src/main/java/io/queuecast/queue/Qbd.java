@@ -1,5 +1,6 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import org.ejml.simple.SimpleMatrix;
 
 /**
@@ -10,7 +11,9 @@ import org.ejml.simple.SimpleMatrix;
  * @param down the rates to the level below, A₋₁
  * @param local the rates within a level, A₀
  * @param up the rates to the level above, A₁
+ * @hidden
  */
+@Internal
 public record Qbd(SimpleMatrix down, SimpleMatrix local, SimpleMatrix up) {
   private static final int MOST_ROUNDS = 60;
 

@@ -1,5 +1,6 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import java.util.ArrayList;
@@ -12,7 +13,10 @@ import org.apache.commons.math3.special.Gamma;
 /**
  * The law of independent service times, as a queue with Markovian arrivals needs it: three moments,
  * and how many events of a Poisson process fall within one service.
+ *
+ * @hidden
  */
+@Internal
 public final class ServiceLaw {
   /** Counts of events rarer than this, past the mean, are cut off. */
   private static final double NEGLIGIBLE = 1e-19;

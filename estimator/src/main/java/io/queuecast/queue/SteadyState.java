@@ -1,5 +1,6 @@
 package io.queuecast.queue;
 
+import io.queuecast.Internal;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Map;
@@ -23,14 +24,24 @@ public final class SteadyState {
       return offeredRate * (1 - lossRatio);
     }
 
-    /** With every delay multiplied. */
+    /**
+     * With every delay multiplied.
+     *
+     * @hidden
+     */
+    @Internal
     public Share withDelays(double factor) {
       return new Share(
           offeredRate, lossRatio, meanDelaySeconds * factor, delayVariance * factor * factor);
     }
   }
 
-  /** A link that is offered nothing. */
+  /**
+   * A link that is offered nothing.
+   *
+   * @hidden
+   */
+  @Internal
   public static final SteadyState IDLE = new SteadyState(new double[] {1}, Map.of(), Map.of());
 
   private final double[] packets;
@@ -43,7 +54,9 @@ public final class SteadyState {
    * @param packets the law of the number held, over time
    * @param streams by the number that marks each stream's packets
    * @param shapes each stream's law of delay, in any unit
+   * @hidden
    */
+  @Internal
   public SteadyState(double[] packets, Map<Integer, Share> streams, Map<Integer, DelayLaw> shapes) {
     this.shapes = Map.copyOf(shapes);
     this.packets = packets.clone();
@@ -90,7 +103,12 @@ public final class SteadyState {
     return meanPackets() == 0 ? 0 : meanPackets() / total(Share::carriedRate);
   }
 
-  /** For a solution whose levels each stood for so many packets: its queue lengths in packets. */
+  /**
+   * For a solution whose levels each stood for so many packets: its queue lengths in packets.
+   *
+   * @hidden
+   */
+  @Internal
   public SteadyState regrouped(double packetsPerLevel) {
     double[] law = new double[(int) Math.ceil((packets.length - 1) * packetsPerLevel) + 1];
     int spread = (int) Math.max(1, packetsPerLevel);
@@ -103,7 +121,12 @@ public final class SteadyState {
     return new SteadyState(law, streams, shapes);
   }
 
-  /** The same queue lengths with each stream's share changed. */
+  /**
+   * The same queue lengths with each stream's share changed.
+   *
+   * @hidden
+   */
+  @Internal
   public SteadyState map(BiFunction<Integer, Share, Share> change) {
     Map<Integer, Share> changed = new TreeMap<>(streams);
     changed.replaceAll(change);

@@ -1,6 +1,13 @@
 package io.queuecast.queue;
 
-/** A queue reaches over more levels than can be solved one by one. */
+import io.queuecast.Internal;
+
+/**
+ * A queue reaches over more levels than can be solved one by one.
+ *
+ * @hidden
+ */
+@Internal
 public final class TooLongException extends ArithmeticException {
   private static final long serialVersionUID = 1;
 

@@ -1,5 +1,6 @@
 package io.queuecast.simulation;
 
+import io.queuecast.Internal;
 import io.queuecast.network.Network;
 import io.queuecast.state.Archive;
 import java.util.ArrayDeque;
@@ -12,9 +13,18 @@ import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.random.RandomGenerator;
 
-/** The packets of a network's declared streams, on a clock of nanoseconds. Not thread-safe. */
+/**
+ * The packets of a network's declared streams, on a clock of nanoseconds. Not thread-safe.
+ *
+ * @hidden
+ */
+@Internal
 public final class DeclaredTraffic {
-  /** Receives a packet. */
+  /**
+   * Receives a packet.
+   *
+   * @hidden
+   */
   public interface Sink {
     void accept(long timeNanos, int stream);
   }

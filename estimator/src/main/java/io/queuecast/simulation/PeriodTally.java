@@ -1,5 +1,6 @@
 package io.queuecast.simulation;
 
+import io.queuecast.Internal;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import io.queuecast.state.Archive;
@@ -55,6 +56,7 @@ public final class PeriodTally {
    */
   private final List<Counts> periods = new ArrayList<>();
 
+  private Counts latest = new Counts(0);
   private int head;
   private boolean closed = true;
   private long nextStart;
@@ -75,15 +77,27 @@ public final class PeriodTally {
     nextStart = intervalTicks == 0 ? from : -Math.floorDiv(-from, intervalTicks) * intervalTicks;
   }
 
-  /** A tally like this one that starts afresh. */
+  /**
+   * A tally like this one that starts afresh.
+   *
+   * @hidden
+   */
+  @Internal
   public PeriodTally restartedAt(long from) {
     return new PeriodTally(criterion, ticksPerSecond, from, listener);
   }
 
+  /**
+   * Saves or restores it.
+   *
+   * @hidden
+   */
+  @Internal
   public void transfer(Archive archive) {
     periods.subList(0, head).clear();
     head = 0;
     archive.each(periods, () -> new Counts(0), Counts::transfer);
+    latest = periods.isEmpty() ? latest : periods.get(periods.size() - 1);
     closed = archive.of(closed);
     nextStart = archive.of(nextStart);
     entered = archive.of(entered);
@@ -99,20 +113,40 @@ public final class PeriodTally {
       begin(time);
     }
     if (!closed) {
-      Counts period = periods.get(periods.size() - 1);
-      period.first = period.packets == 0 ? number : period.first;
-      closed = ++period.packets == blockPackets;
+      latest.first = latest.packets == 0 ? number : latest.first;
+      closed = ++latest.packets == blockPackets;
     }
     entered++;
   }
 
   /** Counts a packet whose delay, infinite if it was lost, is known at once. */
   public void count(long time, double delayTicks) {
-    enter(time, entered);
-    settle(entered - 1, delayTicks);
+    // Most packets only join a period that is under way.
+    Counts period = latest;
+    if (!closed
+        && period.packets > 0
+        && period.packets + 1 != blockPackets
+        && time < nextIntervalStart()) {
+      period.packets++;
+      period.settled++;
+      period.bad += isBad(delayTicks) ? 1 : 0;
+      entered++;
+    } else {
+      enter(time, entered);
+      settle(entered - 1, delayTicks);
+    }
   }
 
-  /** When the next interval begins; never, for blocks. */
+  private boolean isBad(double delayTicks) {
+    return delayTicks > lateTicks || delayTicks == Double.POSITIVE_INFINITY;
+  }
+
+  /**
+   * When the next interval begins; never, for blocks.
+   *
+   * @hidden
+   */
+  @Internal
   public long nextIntervalStart() {
     return intervalTicks > 0 ? nextStart : Long.MAX_VALUE;
   }
@@ -126,7 +160,7 @@ public final class PeriodTally {
     if (at >= head) {
       Counts period = periods.get(at);
       period.settled++;
-      period.bad += delayTicks > lateTicks || delayTicks == Double.POSITIVE_INFINITY ? 1 : 0;
+      period.bad += isBad(delayTicks) ? 1 : 0;
       report();
     }
   }
@@ -142,7 +176,8 @@ public final class PeriodTally {
   }
 
   private void begin(long start) {
-    periods.add(new Counts(start));
+    latest = new Counts(start);
+    periods.add(latest);
 
     closed = false;
     listener.began(start);

@@ -14,78 +14,94 @@ import java.util.stream.IntStream;
  * added up from the start of the busy period, so rounding errors do not build up.
  */
 public final class ReplayedLink {
-  private final Buffer buffer;
-  private final double ticksPerWork;
+  /** The buffer in packets, or 0 if it is not counted so. */
+  private final int mostPackets;
 
-  /** Whether a packet that leaves at an arrival's instant still takes up its place. */
-  private final boolean leavesLast;
+  private final double mostWork;
+  private final double ticksPerWork;
+  private final double workPerTick;
+
+  /**
+   * Above 0, a packet that leaves at an arrival's instant makes room for it; below, it does not.
+   */
+  private final double slackWork;
 
   private long busySince;
   private double workSinceBusy;
 
-  /** For a buffer in packets, a ring of when each held packet leaves, as work since busy. */
-  private double[] leaves = new double[16];
+  /**
+   * For a buffer in packets, a ring of when each packet leaves, as work since busy. One that has
+   * left is let go only when its place is needed, which spares each arrival a loop.
+   */
+  private double[] leaves = new double[64];
 
   private int head;
-  private int held;
+  private int listed;
   private double headStarted;
   private long lastArrival = Long.MIN_VALUE;
-  private double unsentBeforeLastArrival;
-  private double fillBeforeLastArrival;
+  private double workBeforeLastArrival;
 
   /** Work is in bytes on a link with a rate, and in ticks on any other. */
   public ReplayedLink(Link link, double ticksPerSecond) {
-    buffer = link.buffer();
+    mostPackets = link.buffer() instanceof Buffer.Packets limit ? limit.count() : 0;
+    mostWork = link.buffer().bytes(1);
     ticksPerWork =
         link.service() instanceof Service.Rate rate ? 8 * ticksPerSecond / rate.bitsPerSecond() : 1;
-    leavesLast = link.service() instanceof Service.Geometric;
+    workPerTick = 1 / ticksPerWork;
+    slackWork = (link.service() instanceof Service.Geometric ? -1e-3 : 1e-3) / ticksPerWork;
   }
 
   /** Whether a packet of this much work would be taken at this time, which must not go back. */
   public boolean admits(long time, double work) {
-    double unsent = release(time);
+    double sent = sent(time);
+    if (sent + slackWork >= workSinceBusy || workSinceBusy == 0) {
+      busySince = time;
+      workSinceBusy = 0;
+      sent = 0;
+      listed = 0;
+      headStarted = 0;
+    }
     if (time != lastArrival) {
-      unsentBeforeLastArrival = unsent;
-      fillBeforeLastArrival = fill(time);
+      workBeforeLastArrival = workSinceBusy;
       lastArrival = time;
     }
-    if (buffer instanceof Buffer.Packets limit) {
-      return held < limit.count();
+    if (mostPackets == 0) {
+      return workSinceBusy - sent + work <= mostWork + 1e-6;
     }
-    return unsent + work <= buffer.bytes(1) + 1e-6;
+    if ((listed == mostPackets || listed == leaves.length) && leaves[head] <= sent + slackWork) {
+      headStarted = leaves[head];
+      head = (head + 1) & (leaves.length - 1);
+      listed--;
+    }
+    return listed < mostPackets;
   }
 
   /** Takes the packet that was just admitted, and returns the ticks until it has been sent. */
   public double take(double work) {
     workSinceBusy += work;
-    if (buffer instanceof Buffer.Packets) {
-      hold(workSinceBusy);
+    if (mostPackets > 0) {
+      list(workSinceBusy);
     }
     return workSinceBusy * ticksPerWork - (double) (lastArrival - busySince);
   }
 
   /** The work not yet sent, at a time not before the last arrival, leaving out that instant's. */
   public double unsent(long time) {
-    return time == lastArrival
-        ? unsentBeforeLastArrival
-        : workSinceBusy == 0 ? 0 : Math.max(0, workSinceBusy - sent(time));
+    return workBefore(time) == 0 ? 0 : Math.max(0, workBefore(time) - sent(time));
   }
 
   /** How full the buffer is, from 0 to 1, likewise, counting only the unsent part of a packet. */
   public double fill(long time) {
-    if (time == lastArrival) {
-      return fillBeforeLastArrival;
-    }
     double unsent = unsent(time);
-    if (unsent > 0 && buffer instanceof Buffer.Packets limit) {
-      double started = headStarted;
-      int gone = 0;
-      for (; leaves(gone) <= sent(time); gone++) {
-        started = leaves(gone);
-      }
-      return (held - gone - (sent(time) - started) / (leaves(gone) - started)) / limit.count();
+    if (unsent == 0 || mostPackets == 0) {
+      return unsent / mostWork;
     }
-    return unsent / buffer.bytes(1);
+    int gone = leftBy(sent(time));
+    double started = gone == 0 ? headStarted : leaves(gone - 1);
+    return (leftBy(workBefore(time))
+            - gone
+            - Math.max(0, sent(time) - started) / (leaves(gone) - started))
+        / mostPackets;
   }
 
   void transfer(Archive archive) {
@@ -93,46 +109,45 @@ public final class ReplayedLink {
     workSinceBusy = archive.of(workSinceBusy);
     headStarted = archive.of(headStarted);
     lastArrival = archive.of(lastArrival);
-    unsentBeforeLastArrival = archive.of(unsentBeforeLastArrival);
-    fillBeforeLastArrival = archive.of(fillBeforeLastArrival);
-    double[] saved = archive.of(IntStream.range(0, held).mapToDouble(this::leaves).toArray());
-    held = 0;
-    Arrays.stream(saved).forEach(this::hold);
+    workBeforeLastArrival = archive.of(workBeforeLastArrival);
+    double[] saved = archive.of(IntStream.range(0, listed).mapToDouble(this::leaves).toArray());
+    listed = 0;
+    Arrays.stream(saved).forEach(this::list);
+  }
+
+  private double workBefore(long time) {
+    return time == lastArrival ? workBeforeLastArrival : workSinceBusy;
   }
 
   private double sent(long time) {
-    return (time - busySince) / ticksPerWork;
+    return (time - busySince) * workPerTick;
   }
 
   private double leaves(int place) {
     return leaves[(head + place) & (leaves.length - 1)];
   }
 
-  /** Lets go of what has been sent by this time, and returns the work that has not. */
-  private double release(long time) {
-    double gone = workSinceBusy == 0 ? 0 : sent(time) + (leavesLast ? -1e-3 : 1e-3) / ticksPerWork;
-    if (gone >= workSinceBusy) {
-      busySince = time;
-      workSinceBusy = 0;
-      held = 0;
-      headStarted = 0;
-      return 0;
+  /** How many of the listed packets have left once so much work has been sent. */
+  private int leftBy(double work) {
+    int low = 0;
+    for (int high = listed; low < high; ) {
+      int middle = (low + high) >>> 1;
+      if (leaves(middle) <= work) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
     }
-    while (held > 0 && leaves[head] <= gone) {
-      headStarted = leaves[head];
-      head = (head + 1) & (leaves.length - 1);
-      held--;
-    }
-    return workSinceBusy - sent(time);
+    return low;
   }
 
-  private void hold(double leavesAt) {
-    if (held == leaves.length) {
-      double[] larger = new double[2 * held];
-      Arrays.setAll(larger, place -> place < held ? leaves(place) : 0);
+  private void list(double leavesAt) {
+    if (listed == leaves.length) {
+      double[] larger = new double[2 * listed];
+      Arrays.setAll(larger, place -> place < listed ? leaves(place) : 0);
       leaves = larger;
       head = 0;
     }
-    leaves[(head + held++) & (leaves.length - 1)] = leavesAt;
+    leaves[(head + listed++) & (leaves.length - 1)] = leavesAt;
   }
 }

@@ -1,12 +1,16 @@
 package io.queuecast.simulation;
 
+import io.queuecast.Internal;
 import io.queuecast.state.Archive;
 import java.util.random.RandomGenerator;
 
 /**
  * The SplitMix64 generator of Steele, Lea and Flood (2014). The JDK's generators do not give out
  * their state, and a replay must go on from where it was saved.
+ *
+ * @hidden
  */
+@Internal
 public final class SavedRandom implements RandomGenerator {
   private long state;
 

@@ -1,25 +1,31 @@
 package io.queuecast.simulation;
 
-import io.queuecast.network.Link;
+import io.queuecast.Internal;
 import io.queuecast.network.Network;
 import io.queuecast.network.Route;
 import io.queuecast.state.Archive;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Carries packets through a network, in order of time. It serves both the simulation of declared
  * streams and the replay of recorded ones. Not thread-safe.
+ *
+ * @hidden
  */
+@Internal
 public final class Transit {
-  /** Hears what becomes of each packet. Links and streams are indices into the network's lists. */
+  /**
+   * Hears what becomes of each packet. Links and streams are indices into the network's lists.
+   *
+   * @hidden
+   */
   public interface Observer {
     /** A packet is about to be offered to a link. */
     default void arriving(long time, int link) {}
@@ -55,8 +61,8 @@ public final class Transit {
 
   private final Deque<Packet> spare = new ArrayDeque<>();
 
-  private final List<ReplayedLink> links = new ArrayList<>();
-  private final List<Transmitter> transmitters = new ArrayList<>();
+  private final ReplayedLink[] links;
+  private final Transmitter[] transmitters;
   private final double[] latencies;
   private final int[] entries;
 
@@ -88,10 +94,14 @@ public final class Transit {
       Network network, double ticksPerSecond, RandomGenerator random, Observer observer) {
     this.random = random;
     this.observer = observer;
-    for (Link link : network.links()) {
-      links.add(new ReplayedLink(link, ticksPerSecond));
-      transmitters.add(new Transmitter(link.service(), ticksPerSecond, random));
-    }
+    links =
+        network.links().stream()
+            .map(link -> new ReplayedLink(link, ticksPerSecond))
+            .toArray(ReplayedLink[]::new);
+    transmitters =
+        network.links().stream()
+            .map(link -> new Transmitter(link.service(), ticksPerSecond, random))
+            .toArray(Transmitter[]::new);
     latencies =
         network.links().stream()
             .mapToDouble(link -> link.latencySeconds() * ticksPerSecond)
@@ -100,7 +110,7 @@ public final class Transit {
         network.streams().stream()
             .mapToInt(stream -> network.linkIndex(stream.route().entry()))
             .toArray();
-    routes = new Choices[entries.length][links.size()];
+    routes = new Choices[entries.length][links.length];
     for (int stream = 0; stream < entries.length; stream++) {
       Route route = network.streams().get(stream).route();
       for (String link : route.links()) {
@@ -112,14 +122,14 @@ public final class Transit {
   }
 
   public void transfer(Archive archive) {
-    links.forEach(link -> link.transfer(archive));
-    transmitters.forEach(transmitter -> transmitter.transfer(archive));
+    Stream.of(links).forEach(link -> link.transfer(archive));
+    Stream.of(transmitters).forEach(transmitter -> transmitter.transfer(archive));
     archive.each(travelling, Packet::new, Packet::transfer);
     sent = archive.of(sent);
   }
 
   public ReplayedLink link(int index) {
-    return links.get(index);
+    return links[index];
   }
 
   /** Puts a packet into the network. The tag comes back when it is finished. */
@@ -130,8 +140,8 @@ public final class Transit {
 
   /** Puts a packet of no stream into a link at time 0, to leave the network after it. */
   void preload(int link, double bytes) {
-    if (links.get(link).admits(0, bytes)) {
-      links.get(link).take(transmitters.get(link).work(bytes));
+    if (links[link].admits(0, bytes)) {
+      links[link].take(transmitters[link].work(bytes));
     }
   }
 
@@ -146,13 +156,14 @@ public final class Transit {
 
   private void offer(long time, int link, int stream, double bytes, long entered, long tag) {
     observer.arriving(time, link);
-    ReplayedLink queue = links.get(link);
+    ReplayedLink queue = links[link];
     double delay =
         queue.admits(time, bytes)
-            ? queue.take(transmitters.get(link).work(bytes))
+            ? queue.take(transmitters[link].work(bytes))
             : Double.POSITIVE_INFINITY;
     observer.offered(time, link, stream, bytes, delay);
-    int next = Double.isFinite(delay) ? next(stream, link) : -1;
+    Choices choices = routes[stream][link];
+    int next = choices != null && delay < Double.POSITIVE_INFINITY ? next(choices) : -1;
     if (next < 0) {
       observer.finished(stream, tag, (double) (time - entered) + delay + latencies[link]);
     } else {
@@ -168,11 +179,7 @@ public final class Transit {
     }
   }
 
-  private int next(int stream, int link) {
-    Choices choices = routes[stream][link];
-    if (choices == null) {
-      return -1;
-    }
+  private int next(Choices choices) {
     double u = choices.sums[0] >= 1 ? 0 : random.nextDouble();
     for (int i = 0; i < choices.links.length; i++) {
       if (u < choices.sums[i]) {

@@ -1,5 +1,6 @@
 package io.queuecast.state;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
@@ -29,7 +30,10 @@ import java.util.function.Supplier;
  *
  * <p>The bytes hold no names, so a change to any such method needs a new format version. Integers
  * are zigzag varints. Doubles are exact, and short where they are whole, as counts are.
+ *
+ * @hidden
  */
+@Internal
 public final class Archive {
   private static final long EXACT_WHOLES = 1L << 53;
 

@@ -1,5 +1,6 @@
 package io.queuecast.traffic;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import java.util.Map;
 import org.ejml.simple.SimpleMatrix;
@@ -15,7 +16,9 @@ import org.ejml.simple.SimpleMatrix;
  * @param start z, the law of the phase at the start of a gap
  * @param sojourns M, which is (−D0)⁻¹
  * @param next P, which takes the phase at one gap's start to the next one's
+ * @hidden
  */
+@Internal
 public record GapMoments(SimpleMatrix start, SimpleMatrix sojourns, SimpleMatrix next) {
   /** A direction shorter than this is rounding error: the process has a lower order. */
   private static final double REDUNDANT = 1e-9;

@@ -1,5 +1,6 @@
 package io.queuecast.traffic;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
@@ -23,9 +24,16 @@ import org.jspecify.annotations.Nullable;
  * still obey the algebra. Its matrices are shared and must not be changed.
  *
  * <p>Slotted traffic is held as rates too, Dₖ / slot, so that most operations serve both kinds.
+ *
+ * @hidden
  */
+@Internal
 public final class MarkedTraffic {
-  /** The changes of phase that bring a batch of one stream. */
+  /**
+   * The changes of phase that bring a batch of one stream.
+   *
+   * @hidden
+   */
   public record Mark(int stream, int batch, SimpleMatrix rates) {
     Mark with(SimpleMatrix other) {
       return new Mark(stream, batch, other);

@@ -1,5 +1,6 @@
 package io.queuecast.traffic;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
 import java.util.ArrayDeque;
@@ -226,7 +227,12 @@ public final class MarkovArrivals implements TrafficModel {
     return new MarkovArrivals(traffic.thin(stream -> probability));
   }
 
-  /** The solvers' form of this model, as the packets of one stream. */
+  /**
+   * The solvers' form of this model, as the packets of one stream.
+   *
+   * @hidden
+   */
+  @Internal
   public MarkedTraffic marked(int stream) {
     return traffic.renamed(any -> stream);
   }

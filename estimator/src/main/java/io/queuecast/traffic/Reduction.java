@@ -1,5 +1,6 @@
 package io.queuecast.traffic;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.numerics.Ward;
@@ -18,7 +19,10 @@ import org.ejml.simple.SimpleMatrix;
  * one gap to the slowest change of phase. Ward's method clusters those descriptions, and each
  * cluster becomes one phase, its rates averaged with the stationary weights. That keeps every
  * stream's rate and keeps Poisson traffic Poisson. The cost is cubic in the phases given.
+ *
+ * @hidden
  */
+@Internal
 public final class Reduction {
   /** The most phases that a superposition reaches before it is reduced. */
   private static final int MOST_COMBINED = 288;

@@ -9,6 +9,7 @@ import io.queuecast.traffic.MarkovArrivals;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apache.commons.math3.special.Erf;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -103,7 +104,7 @@ class MarkovLinkTest {
         MarkovLink.of(MarkovArrivals.poisson(load * 1e6), new Service.Erlang(1, 1e-6), 1000);
     // The link never runs empty, so it loses A − S, both Poisson, less what the backlog gains.
     double z = (0.979 * load - 1) * 1e6 / Math.sqrt((0.979 * 0.979 * load + 1) * 1e6 + 2 * 2550);
-    double normal = org.apache.commons.math3.special.Erf.erfc(-z / Math.sqrt(2)) / 2;
+    double normal = Erf.erfc(-z / Math.sqrt(2)) / 2;
     assertThat(link.solve(Criterion.loss(seconds(1), 0.021)).from(Start.STATIONARY).probability())
         .isCloseTo(normal, withinPercentage(1));
   }

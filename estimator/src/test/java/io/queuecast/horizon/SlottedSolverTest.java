@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.commons.math3.special.Gamma;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -103,7 +104,7 @@ class SlottedSolverTest {
     // The embedded chain of M/G/1/K, from the balance of crossings of each level.
     double[] above = new double[capacity];
     for (int k = 0; k < capacity; k++) {
-      above[k] = org.apache.commons.math3.special.Gamma.regularizedGammaP(k + 1, load, 1e-16, 1000);
+      above[k] = Gamma.regularizedGammaP(k + 1, load, 1e-16, 1000);
     }
     double[] left = new double[capacity];
     left[0] = 1;

@@ -16,6 +16,7 @@ import java.util.Map;
 import org.assertj.core.data.Offset;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.aggregator.ArgumentsAccessor;
 import org.junit.jupiter.params.provider.CsvFileSource;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -65,7 +66,7 @@ class FerngTest {
 
   @ParameterizedTest
   @CsvFileSource(resources = "/papers/ferng-chang-2001.csv")
-  void ferngAndChangsTables(org.junit.jupiter.params.aggregator.ArgumentsAccessor row) {
+  void ferngAndChangsTables(ArgumentsAccessor row) {
     Analysis analysis =
         SOLVED.computeIfAbsent(
             List.copyOf(row.toList().subList(0, 4)),

@@ -17,6 +17,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -132,7 +133,7 @@ class ObjectivesTest {
     Map<String, Integer> backlog = packets < 0 ? Map.of() : Map.of("l", packets);
     Analysis analysis = Method.auto().analyze(network);
     Simulation simulation = new Simulation(network, 1, packets < 0 ? 10_000_000 : 2_000_000);
-    org.assertj.core.api.SoftAssertions.assertSoftly(
+    SoftAssertions.assertSoftly(
         softly -> {
           for (Objective objective : network.objectives()) {
             Violation computed = analysis.objective(objective, backlog).violation();

@@ -12,12 +12,14 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
@@ -106,7 +108,7 @@ public final class HoldLog implements AutoCloseable {
   private synchronized void write(List<String> ids, byte @Nullable [] value) throws IOException {
     try {
       Producer<String, byte[]> writer = producer == null ? writer() : producer;
-      List<Future<org.apache.kafka.clients.producer.RecordMetadata>> sent =
+      List<Future<RecordMetadata>> sent =
           ids.stream()
               .map(id -> writer.send(new ProducerRecord<>(partition.topic(), 0, id, value)))
               .toList();
@@ -149,7 +151,7 @@ public final class HoldLog implements AutoCloseable {
   @Override
   public synchronized void close() {
     if (consumer != null) {
-      consumer.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
+      consumer.close(CloseOptions.timeout(Duration.ZERO));
     }
     if (producer != null) {
       producer.close(Duration.ZERO);

@@ -18,6 +18,7 @@ import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.file.Path;
+import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,7 +43,7 @@ final class BacktestCommand implements Callable<Integer> {
   @Mixin private InputOptions input;
 
   /** By objective, the forecasts from sampled input, which have no outcome to be scored against. */
-  private final Map<String, java.util.DoubleSummaryStatistics> unscored = new LinkedHashMap<>();
+  private final Map<String, DoubleSummaryStatistics> unscored = new LinkedHashMap<>();
 
   @Parameters(index = "0", paramLabel = "CONFIG", description = "The configuration file.")
   private Path file;
@@ -99,7 +100,7 @@ final class BacktestCommand implements Callable<Integer> {
                 .ifPresent(
                     said ->
                         unscored
-                            .computeIfAbsent(name, key -> new java.util.DoubleSummaryStatistics())
+                            .computeIfAbsent(name, key -> new DoubleSummaryStatistics())
                             .accept(said.probability()));
           };
       new Backtest(

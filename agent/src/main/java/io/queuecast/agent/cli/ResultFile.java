@@ -4,6 +4,7 @@ import io.queuecast.agent.text.BadInputException;
 import java.io.IOException;
 import java.io.Writer;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
@@ -26,8 +27,7 @@ final class ResultFile implements AutoCloseable {
         }
       }
       // A device or a pipe, such as /dev/stdout, is written as it is.
-      boolean direct =
-          exists && !Files.isRegularFile(target, java.nio.file.LinkOption.NOFOLLOW_LINKS);
+      boolean direct = exists && !Files.isRegularFile(target, LinkOption.NOFOLLOW_LINKS);
       this.target = target;
       draft =
           direct

@@ -11,6 +11,14 @@ public interface ArrivalSink {
     return arrival -> accept(new StreamArrival(name, arrival));
   }
 
+  /**
+   * Offers a binary batch as it is, with its rows unread and unchecked. Returns whether it was
+   * taken.
+   */
+  default boolean takesWhole(byte[] batch) {
+    return false;
+  }
+
   void reject(Rejection reason, String problem);
 
   /** A record has two readings, and only a setting can say which. The others will be alike. */

@@ -3,8 +3,9 @@ package io.queuecast.agent.ingest;
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 
@@ -22,7 +23,8 @@ public final class BinaryBatch {
 
   /** The index by which rows name a stream. */
   public int index(String stream) {
-    return streams.computeIfAbsent(stream, name -> streams.size());
+    Integer known = streams.putIfAbsent(stream, streams.size());
+    return known == null ? streams.size() - 1 : known;
   }
 
   public void add(String stream, Arrival arrival) {
@@ -66,15 +68,9 @@ public final class BinaryBatch {
   }
 
   public byte[] toBytes() {
-    return after(new VarintWriter());
-  }
-
-  /** Some other bytes, and then the batch. */
-  public byte[] after(VarintWriter prefix) {
     VarintWriter names = new VarintWriter().add(streams.size());
     streams.keySet().forEach(names::add);
-    ByteBuffer out = ByteBuffer.allocate(prefix.size() + HEADER + names.size() + rows.size());
-    prefix.copyTo(out);
+    ByteBuffer out = ByteBuffer.allocate(HEADER + names.size() + rows.size());
     out.putInt(MARK << 8 | VERSION).putInt(names.size() + rows.size());
     names.copyTo(out);
     rows.copyTo(out);
@@ -97,23 +93,34 @@ public final class BinaryBatch {
     return (int) length;
   }
 
-  /**
-   * Reads the batch that fills the rest of some bytes. A single packet allocates nothing.
-   *
-   * @param skipped how many of the first rows to pass over
-   * @param sinks asked once for each stream
-   * @throws IllegalArgumentException at the first thing that is wrong, after the rows before it
-   */
-  public static void read(VarintReader in, long skipped, Function<String, StreamSink> sinks) {
+  /** Reads a batch as far as its streams' names, or throws an {@link IllegalArgumentException}. */
+  public static List<String> names(VarintReader in) {
     if (in.fixedInt() != (MARK << 8 | VERSION)) {
       throw new IllegalArgumentException(
           "it is not of version " + VERSION + ", the latest that this release reads");
     } else if (in.fixedInt() != in.remaining()) {
       throw new IllegalArgumentException("it is not as long as its header says");
     }
-    StreamSink[] streams = new StreamSink[(int) in.within(0, in.remaining(), "the count of names")];
-    Arrays.setAll(streams, index -> sinks.apply(in.text()));
-    for (long row = 0, time = 0; in.remaining() > 0; row++) {
+    List<String> names = new ArrayList<>();
+    for (long left = in.within(0, in.remaining(), "the count of names"); left > 0; left--) {
+      names.add(in.text());
+    }
+    return names;
+  }
+
+  /**
+   * Reads the batch that fills the rest of some bytes, and returns how many rows it has. A single
+   * packet allocates nothing.
+   *
+   * @param skipped how many of the first rows to pass over
+   * @param sinks asked once for each stream
+   * @throws IllegalArgumentException at the first thing that is wrong, after the rows before it
+   */
+  public static long read(VarintReader in, long skipped, Function<String, StreamSink> sinks) {
+    StreamSink[] streams = names(in).stream().map(sinks).toArray(StreamSink[]::new);
+
+    long row = 0;
+    for (long time = 0; in.remaining() > 0; row++) {
       int head = (int) in.within(0, 2L * streams.length - 1, "a stream's index");
       time += in.next();
       long bytes = in.next();
@@ -131,6 +138,7 @@ public final class BinaryBatch {
         }
       }
     }
+    return row;
   }
 
   private static Arrival extended(long time, long bytes, VarintReader in) {

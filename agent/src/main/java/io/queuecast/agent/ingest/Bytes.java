@@ -1,5 +1,6 @@
 package io.queuecast.agent.ingest;
 
+import inet.ipaddr.ipv6.IPv6Address;
 import java.io.BufferedInputStream;
 import java.io.EOFException;
 import java.io.IOException;
@@ -36,6 +37,6 @@ final class Bytes {
           + "."
           + (bytes[3] & 255);
     }
-    return bytes.length == 16 ? new inet.ipaddr.ipv6.IPv6Address(bytes).toCanonicalString() : "";
+    return bytes.length == 16 ? new IPv6Address(bytes).toCanonicalString() : "";
   }
 }

@@ -1,6 +1,7 @@
 package io.queuecast.agent.ingest;
 
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Set;
 
@@ -30,7 +31,7 @@ public enum Field {
 
   /** The fields that rules can ask about. */
   public static final Set<Field> ATTRIBUTES =
-      Collections.unmodifiableSet(java.util.EnumSet.range(EXPORTER, DSCP));
+      Collections.unmodifiableSet(EnumSet.range(EXPORTER, DSCP));
 
   /** Its key in queuecast's own JSON and CSV, such as {@code sampling_rate}. */
   public String key() {

@@ -57,10 +57,11 @@ public final class RecordDecoder {
 
   void batch(byte[] value, ArrivalSink sink) {
     try {
-      BinaryBatch.read(
-          new VarintReader(value),
-          0,
-          name -> samplingRate == 0 ? sink.stream(name) : resampled(sink.stream(name)));
+      if (samplingRate > 0) {
+        BinaryBatch.read(new VarintReader(value), 0, name -> resampled(sink.stream(name)));
+      } else if (!sink.takesWhole(value)) {
+        BinaryBatch.read(new VarintReader(value), 0, sink::stream);
+      }
     } catch (IllegalArgumentException e) {
       sink.reject(Rejection.MALFORMED, "a bad binary batch: " + e.getMessage());
     }

@@ -10,6 +10,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.lang3.math.NumberUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -81,7 +82,7 @@ public record StreamRules(List<Rule> rules, Optional<Field> discoverBy) {
             "is not a number or a rising range such as 10-20, up to " + most);
       }
       return value -> {
-        long number = org.apache.commons.lang3.math.NumberUtils.toLong(numbered(value), -1);
+        long number = NumberUtils.toLong(numbered(value), -1);
         return number >= low && number <= high;
       };
     }

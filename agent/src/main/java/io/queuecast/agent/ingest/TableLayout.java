@@ -2,6 +2,7 @@ package io.queuecast.agent.ingest;
 
 import io.queuecast.agent.text.Texts;
 import java.io.IOException;
+import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,6 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
+import org.apache.commons.lang3.StringUtils;
 
 /**
  * How a text table is laid out, as its first lines show.
@@ -250,7 +252,7 @@ record TableLayout(
     if (delimiter == ' ') {
       return List.of(line.strip().split("\\h+", -1));
     } else if (line.indexOf('"') < 0) {
-      return List.of(org.apache.commons.lang3.StringUtils.splitPreserveAllTokens(line, delimiter));
+      return List.of(StringUtils.splitPreserveAllTokens(line, delimiter));
     }
     try (CSVParser parser =
         CSVFormat.DEFAULT
@@ -258,7 +260,7 @@ record TableLayout(
             .setDelimiter(delimiter)
             .setIgnoreSurroundingSpaces(true)
             .get()
-            .parse(new java.io.StringReader(line))) {
+            .parse(new StringReader(line))) {
       return parser.iterator().next().toList();
     } catch (IOException | UncheckedIOException broken) {
       return List.of();

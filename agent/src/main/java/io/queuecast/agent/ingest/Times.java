@@ -11,6 +11,7 @@ import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
+import java.time.format.ResolverStyle;
 import java.time.temporal.ChronoField;
 import java.time.temporal.TemporalAccessor;
 import java.time.temporal.TemporalQueries;
@@ -70,7 +71,7 @@ final class Times {
                       .append(TIME_OF_DAY)
                       .appendPattern("[ ][XXX][XX][X]")
                       .toFormatter(Locale.ENGLISH)
-                      .withResolverStyle(java.time.format.ResolverStyle.STRICT))
+                      .withResolverStyle(ResolverStyle.STRICT))
           .toList();
 
   private final InputSettings settings;

@@ -5,16 +5,19 @@ import io.queuecast.agent.text.Texts;
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
 import java.io.EOFException;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HexFormat;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.zip.GZIPInputStream;
+import org.apache.commons.io.input.BoundedInputStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -53,7 +56,7 @@ public final class Trace implements AutoCloseable {
 
   private final String name;
   private final long size;
-  private final org.apache.commons.io.input.BoundedInputStream raw;
+  private final BoundedInputStream raw;
   private final Rejections rejections;
   private final TraceReader reader;
   private final Sink sink = new Sink();
@@ -68,7 +71,7 @@ public final class Trace implements AutoCloseable {
     this.name = name;
     this.size = size;
     this.rejections = rejections;
-    raw = org.apache.commons.io.input.BoundedInputStream.builder().setInputStream(source).get();
+    raw = BoundedInputStream.builder().setInputStream(source).get();
     try {
       reader = reader(new BufferedInputStream(raw, 1 << 16), settings, true);
     } catch (IOException | RuntimeException e) {
@@ -83,11 +86,7 @@ public final class Trace implements AutoCloseable {
       return file.equals("-")
           ? new Trace("standard input", 0, System.in, settings, rejections)
           : new Trace(
-              file,
-              Files.size(Path.of(file)),
-              new java.io.FileInputStream(file),
-              settings,
-              rejections);
+              file, Files.size(Path.of(file)), new FileInputStream(file), settings, rejections);
     } catch (IOException e) {
       throw BadInputException.of(file, e);
     }
@@ -96,7 +95,7 @@ public final class Trace implements AutoCloseable {
   private static TraceReader reader(
       BufferedInputStream in, InputSettings settings, boolean mayBeZipped) throws IOException {
     byte[] head = Bytes.peek(in, 4);
-    String mark = java.util.HexFormat.of().formatHex(head);
+    String mark = HexFormat.of().formatHex(head);
     if (mayBeZipped && mark.startsWith("1f8b")) {
       return reader(
           new BufferedInputStream(new GZIPInputStream(in, 1 << 16), 1 << 16), settings, false);

@@ -5,6 +5,7 @@ import java.nio.charset.StandardCharsets;
 
 /** Reads what a {@link VarintWriter} wrote, or throws an {@link IllegalArgumentException}. */
 public final class VarintReader {
+
   private final byte[] bytes;
   private final int end;
   private int at;
@@ -23,7 +24,21 @@ public final class VarintReader {
     return end - at;
   }
 
+  /**
+   * Most take one byte or two, in no order that a processor could predict, so that needs no branch.
+   */
   public long next() {
+    int place = at;
+    if (place + 1 < end && (bytes[place] & bytes[place + 1]) >= 0) {
+      int more = bytes[place] >> 7;
+      long zigzag = (bytes[place] & 0x7F) | (bytes[place + 1] << 7 & more);
+      at = place + 1 - more;
+      return zigzag >>> 1 ^ -(zigzag & 1);
+    }
+    return nextOfAnyLength();
+  }
+
+  private long nextOfAnyLength() {
     long zigzag = 0;
     int place = at;
     for (int shift = 0; shift < Long.SIZE && place < end; shift += 7) {

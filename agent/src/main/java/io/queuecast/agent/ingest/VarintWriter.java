@@ -19,6 +19,13 @@ public final class VarintWriter {
     byte[] out = bytes;
     int at = size;
     long rest = value << 1 ^ value >> 63;
+    if (rest >>> 14 == 0) { // One byte or two, with no branch to mispredict.
+      int more = (int) ((0x7F - rest) >>> 63);
+      out[at] = (byte) ((rest & 0x7F) | (more << 7));
+      out[at + 1] = (byte) (rest >>> 7);
+      size = at + 1 + more;
+      return this;
+    }
     for (; (rest & ~0x7FL) != 0; rest >>>= 7) {
       out[at++] = (byte) (rest | 0x80);
     }
@@ -57,6 +64,13 @@ public final class VarintWriter {
 
   public void clear() {
     size = 0;
+  }
+
+  /** These bytes, and then some more. */
+  public byte[] followedBy(byte[] more) {
+    ByteBuffer out = ByteBuffer.allocate(size + more.length);
+    copyTo(out);
+    return out.put(more).array();
   }
 
   void copyTo(ByteBuffer out) {

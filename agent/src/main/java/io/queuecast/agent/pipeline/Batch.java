@@ -51,7 +51,8 @@ public final class Batch {
   }
 
   /**
-   * Moves a position in the source to this batch's end, and returns how many rows lay before it.
+   * Moves a position in the source to this batch's end, and returns how many rows lay before it, or
+   * more if all did.
    */
   long repeated(Position taken) {
     long repeated = 0;
@@ -63,9 +64,41 @@ public final class Batch {
     return repeated;
   }
 
-  /** Reads the arrivals, once, but for so many of the first. */
-  public void read(long skipped, Function<String, StreamSink> sinks) {
-    BinaryBatch.read(rows, skipped, sinks);
+  /**
+   * Reads the arrivals, once, but for so many of the first, and returns how many there are in all.
+   */
+  public long read(long skipped, Function<String, StreamSink> sinks) {
+    return BinaryBatch.read(rows, skipped, sinks);
+  }
+
+  /** Arrivals that are ready to be sent. */
+  static final class Body {
+    private final VarintWriter records;
+    private final byte[] rows;
+
+    private Body(VarintWriter records, byte[] rows) {
+      this.records = records;
+      this.rows = rows;
+    }
+
+    /**
+     * A source record that is itself a batch. Its length stands for its count of rows, which is
+     * less.
+     */
+    static Body whole(long offset, byte[] batch) {
+      return new Body(new VarintWriter().add(0).add(offset).add(batch.length), batch);
+    }
+
+    byte[] message(String source, long topicId, long wallMillis, long behindMillis) {
+      return new VarintWriter()
+          .add(VERSION)
+          .add(source)
+          .add(topicId)
+          .add(wallMillis)
+          .add(behindMillis)
+          .add(records)
+          .followedBy(rows);
+    }
   }
 
   /** Gathers one source's arrivals for one group, message after message. */
@@ -73,7 +106,7 @@ public final class Batch {
     final BinaryBatch rows = new BinaryBatch();
 
     /** The rows of the first record that were sent earlier; then each record's offset and rows. */
-    private final VarintWriter records = new VarintWriter().add(0);
+    private VarintWriter records = new VarintWriter().add(0);
 
     private long listedOffset;
     private long offset = -1;
@@ -108,20 +141,13 @@ public final class Batch {
       return rows.size() + records.size();
     }
 
-    /** The message of all that was added since the last. */
-    byte[] take(String source, long topicId, long wallMillis, long behindMillis) {
+    /** All that was added since it was last taken. */
+    Body take() {
       list();
-      byte[] message =
-          rows.after(
-              new VarintWriter()
-                  .add(VERSION)
-                  .add(source)
-                  .add(topicId)
-                  .add(wallMillis)
-                  .add(behindMillis)
-                  .add(records));
+      Body body = new Body(records, rows.toBytes());
+      records = new VarintWriter();
       rows.clear();
-      return message;
+      return body;
     }
   }
 }

@@ -86,6 +86,9 @@ public final class Brokers {
       } catch (ExecutionException e) {
         rethrowUnless(TopicExistsException.class, e); // Another agent was quicker.
       }
+      for (int tries = 0; tries < 20 && describe(admin, topic.name()).isEmpty(); tries++) {
+        Thread.sleep(50); // The brokers hear of it a moment after the controller.
+      }
     }
   }
 

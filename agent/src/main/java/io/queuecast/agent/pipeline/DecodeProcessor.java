@@ -66,11 +66,11 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
       holding = false;
     }
 
-    void send(String group, Batch.Builder batch) {
+    void send(String group, Batch.Body batch) {
       long now = System.currentTimeMillis();
       long atEnd = Math.min(now, shared.ends().get().newestMillis().getOrDefault(partition, 0L));
       long behind = newestMillis == 0 ? 0 : Math.max(0, atEnd - newestMillis);
-      context().forward(new Record<>(group, batch.take(name, topicId, now, behind), now));
+      context().forward(new Record<>(group, batch.message(name, topicId, now, behind), now));
     }
 
     void report(long nowMillis) {
@@ -85,7 +85,9 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
           context()
               .forward(
                   new Record<String, byte[]>(
-                      null, new Batch.Builder().take(name, topicId, drainedAt, 0), nowMillis));
+                      null,
+                      new Batch.Builder().take().message(name, topicId, drainedAt, 0),
+                      nowMillis));
         }
       }
     }

@@ -94,26 +94,29 @@ final class GroupFeed {
 
   /** Takes a batch, and if told to, skips the steps that it reaches. */
   void add(Batch batch, boolean skip) {
-    long repeated =
-        batch.repeated(positions.computeIfAbsent(batch.source, source -> new Position()));
-    status.add(PipelineStatus.Count.REPEATS, repeated);
+    Position position = positions.computeIfAbsent(batch.source, source -> new Position());
+    long repeated = batch.repeated(position);
+
     Frontier frontier =
         frontiers.computeIfAbsent(batch.source, source -> new Frontier(config.timing()));
     newestInBatch = Frontier.NONE;
     latestLateNanos = Long.MIN_VALUE;
-    batch.read(
-        repeated,
-        stream -> {
-          Groups.Place place = groups.place(stream);
-          return place != null && place.group().equals(key)
-              ? new Intake(stream, place.index(), batch.source, frontier)
-              : arrival ->
-                  status
-                      .rejections()
-                      .add(
-                          Rejection.UNKNOWN_STREAM,
-                          () -> batch.source + ": " + groups.misplaced(stream));
-        });
+    try {
+      long rows = batch.read(repeated, stream -> sink(stream, batch.source, frontier));
+      status.add(PipelineStatus.Count.REPEATS, Math.min(rows, repeated));
+      status.add(PipelineStatus.Count.ARRIVALS, Math.max(0, rows - repeated));
+    } catch (IllegalArgumentException e) {
+      status
+          .rejections()
+          .add(
+              Rejection.MALFORMED,
+              () ->
+                  batch.source
+                      + " offset "
+                      + position.offset()
+                      + ": a bad binary batch: "
+                      + e.getMessage());
+    }
     if (newestInBatch > Frontier.NONE) {
       heardMillis = batch.wallMillis;
       lateSinceMillis = 0;
@@ -122,6 +125,16 @@ final class GroupFeed {
     } else if (latestLateNanos > Long.MIN_VALUE) {
       onlyLate(batch.wallMillis);
     }
+  }
+
+  private StreamSink sink(String stream, String source, Frontier frontier) {
+    Groups.Place place = groups.place(stream);
+    return place != null && place.group().equals(key)
+        ? new Intake(stream, place.index(), source, frontier)
+        : arrival ->
+            status
+                .rejections()
+                .add(Rejection.UNKNOWN_STREAM, () -> source + ": " + groups.misplaced(stream));
   }
 
   /**

@@ -1,13 +1,17 @@
 package io.queuecast.agent.pipeline;
 
 import io.queuecast.agent.ingest.ArrivalSink;
+import io.queuecast.agent.ingest.BinaryBatch;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.ingest.StreamSink;
+import io.queuecast.agent.ingest.VarintReader;
 import io.queuecast.forecast.Arrival;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import org.slf4j.Logger;
@@ -19,6 +23,9 @@ final class Outbox implements ArrivalSink {
 
   /** A batch is sent once it passes this, far below Kafka's limit on a record. */
   private static final int FULL_BYTES = 128 << 10;
+
+  /** From this size, a record of one group's arrivals is cheaper to pass on than to write again. */
+  private static final int WHOLE_FROM_BYTES = 4 << 10;
 
   /** One stream's way into its group's batch. */
   private final class Lane implements StreamSink {
@@ -46,26 +53,23 @@ final class Outbox implements ArrivalSink {
 
     private void makeRoom() {
       if (batch.size() >= FULL_BYTES) {
-        send.accept(group, batch);
+        send.accept(group, batch.take());
       }
       batch.from(offset);
-      arrivals++;
     }
   }
 
   private final String source;
   private final Groups groups;
   private final PipelineStatus status;
-  private final BiConsumer<String, Batch.Builder> send;
+  private final BiConsumer<String, Batch.Body> send;
   private final Map<String, Batch.Builder> batches = new HashMap<>();
   private final Map<String, Lane> lanes = new HashMap<>();
   private final Set<String> notes = new HashSet<>();
   private long offset;
-  private long arrivals;
 
-  /** {@code send} is given a group, and must take its batch. */
-  Outbox(
-      String source, Groups groups, PipelineStatus status, BiConsumer<String, Batch.Builder> send) {
+  /** {@code send} is given a group's key with each batch. */
+  Outbox(String source, Groups groups, PipelineStatus status, BiConsumer<String, Batch.Body> send) {
     this.source = source;
     this.groups = groups;
     this.status = status;
@@ -81,9 +85,30 @@ final class Outbox implements ArrivalSink {
   void flush() {
     lanes.values().removeIf(lane -> lane.batch.rows.size() == 0);
     batches.values().removeIf(batch -> batch.rows.size() == 0);
-    batches.forEach(send);
-    status.add(PipelineStatus.Count.ARRIVALS, arrivals);
-    arrivals = 0;
+    batches.forEach((group, batch) -> send.accept(group, batch.take()));
+  }
+
+  @Override
+  public boolean takesWhole(byte[] batch) {
+    if (batch.length < WHOLE_FROM_BYTES || batch.length > FULL_BYTES) {
+      return false;
+    }
+    List<String> keys =
+        BinaryBatch.names(new VarintReader(batch)).stream()
+            .map(
+                stream ->
+                    Optional.ofNullable(groups.place(stream)).map(Groups.Place::group).orElse(""))
+            .distinct()
+            .toList();
+    if (keys.size() != 1 || keys.get(0).isEmpty()) {
+      return false;
+    }
+    Batch.Builder earlier = batches.get(keys.get(0));
+    if (earlier != null && earlier.rows.size() > 0) {
+      send.accept(keys.get(0), earlier.take());
+    }
+    send.accept(keys.get(0), Batch.Body.whole(offset, batch));
+    return true;
   }
 
   @Override

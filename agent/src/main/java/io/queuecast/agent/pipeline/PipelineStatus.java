@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.LongAdder;
 public final class PipelineStatus {
   /** What the pipeline counts. */
   public enum Count {
-    ARRIVALS("arrivals", "Arrivals decoded from Kafka."),
+    ARRIVALS("arrivals", "Arrivals that reached the links on this agent, late ones included."),
     REPEATS(
         "repeated_arrivals",
         "Arrivals that were read again after a crash or a move, and not counted twice."),

@@ -30,6 +30,11 @@ final class Position {
     return repeated;
   }
 
+  /** Of the last record taken. */
+  long offset() {
+    return offset;
+  }
+
   Position transfer(Archive archive) {
     topicId = archive.of(topicId);
     offset = archive.of(offset);

@@ -91,6 +91,8 @@ final class Topologies {
     properties.put("consumer.session.timeout.ms", 10_000);
     properties.put("consumer.heartbeat.interval.ms", 1000);
     properties.put("producer.linger.ms", 10);
+    properties.put("producer.batch.size", 256 << 10);
+    properties.put("consumer.receive.buffer.bytes", -1); // The system's, which grows with the rate.
     // State restores in seconds, so a new agent takes its share at once, with no warming up.
     properties.put("acceptable.recovery.lag", Long.MAX_VALUE);
     properties.putAll(kafka.client());

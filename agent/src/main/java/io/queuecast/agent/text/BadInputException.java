@@ -3,6 +3,7 @@ package io.queuecast.agent.text;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 
 /** A mistake in what the user gave. Its message is all that they see, and the exit status is 2. */
@@ -22,7 +23,7 @@ public final class BadInputException extends RuntimeException {
       reason = "permission denied";
     } else if (cause instanceof EOFException) {
       reason = "the file is cut short";
-    } else if (cause instanceof java.nio.file.FileSystemException system) {
+    } else if (cause instanceof FileSystemException system) {
       reason = system.getReason();
     }
     return new BadInputException(file + ": " + reason);

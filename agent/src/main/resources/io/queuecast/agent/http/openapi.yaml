@@ -16,7 +16,7 @@ paths:
             example: {id: call-17, path: [uplink], packet-size: 64B, model: {on-off: {active: 352ms, silent: 650ms, spacing: 16ms}}}
       responses:
         "200":
-          description: The decision. Stale or insufficient data is a refusal.
+          description: The decision, from whichever agent runs the links. Where nothing can be said, it is a refusal.
           content: {application/json: {schema: {$ref: "#/components/schemas/Decision"}}}
         "400": {$ref: "#/components/responses/Error", description: The request is wrong or over a limit.}
         "401": {$ref: "#/components/responses/Error", description: The token is missing or wrong.}
@@ -31,6 +31,14 @@ paths:
       responses:
         "200": {description: Released.}
         "404": {$ref: "#/components/responses/Error", description: Nothing is held under this id.}
+        "503": {$ref: "#/components/responses/Error", description: Kafka is out of reach.}
+  /v1/model:
+    get:
+      summary: The present model of a fitted stream that this agent runs
+      parameters: [{name: stream, in: query, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: "Its model and packet-size, as a request for admission takes them."}
+        "404": {$ref: "#/components/responses/Error", description: This agent has no fitted model of it.}
   /v1/forecasts:
     get:
       summary: The latest forecasts
@@ -96,7 +104,7 @@ components:
         link: {type: string}
         stream: {type: string}
         time: {type: number, description: Seconds on the arrivals' clock.}
-        state: {enum: [ready, warming_up, insufficient_data, unresolved, failed, stale]}
+        state: {enum: [ready, warming_up, insufficient_data, unresolved, failed, catching_up, stale]}
         violation_probability: {type: number, description: "Present only when ready, like the next three."}
         violation_level: {type: number}
         model_probability: {type: number}

@@ -8,6 +8,7 @@ import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -149,8 +150,7 @@ class TraceTest {
   @Test
   void theFirstVersionOfTheBinaryBatchIsRead() {
     byte[] whole =
-        java.util.HexFormat.of()
-            .parseHex("89514301" + "0000000b" + "02" + "0261" + "00d00f78" + "000ab817");
+        HexFormat.of().parseHex("89514301" + "0000000b" + "02" + "0261" + "00d00f78" + "000ab817");
     assertThat(Inputs.read(whole, InputSettings.DEFAULT, Inputs.quiet()))
         .containsExactly(
             new StreamArrival("a", Arrival.of(1000, 60)),

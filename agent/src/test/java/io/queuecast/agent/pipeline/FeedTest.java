@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.queuecast.agent.Outside;
 import io.queuecast.agent.config.Config;
+import io.queuecast.agent.ingest.BinaryBatch;
+import io.queuecast.agent.ingest.RecordDecoder;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecast;
@@ -13,6 +15,7 @@ import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Prediction;
 import io.queuecast.forecast.Report;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -22,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
@@ -63,7 +67,7 @@ class FeedTest {
       batch.from(offset);
       batch.rows.add(batch.rows.index("s"), second * SECOND + i * SECOND / 200, 1000);
     }
-    feed.add(new Batch(batch.take("t-0", 1, wallMillis, 0)), false);
+    feed.add(new Batch(batch.take().message("t-0", 1, wallMillis, 0)), false);
     feed.advance(Set.of("t-0"), Map.of());
   }
 
@@ -76,7 +80,7 @@ class FeedTest {
     AtomicLong repeats = new AtomicLong();
     Consumer<Batch.Builder> deliver =
         builder -> {
-          Batch batch = new Batch(builder.take("t-0", 1, 0, 0));
+          Batch batch = new Batch(builder.take().message("t-0", 1, 0, 0));
           long repeated = batch.repeated(position);
           repeats.addAndGet(repeated);
           batch.read(repeated, stream -> arrival -> taken.add(arrival.timeNanos()));
@@ -106,6 +110,33 @@ class FeedTest {
                     record -> LongStream.range(10L * record, 10L * record + rows[record]).boxed())
                 .toList());
     assertThat(position.pass(2, 0, 0, 3)).as("offset 0 of a topic that was made again").isZero();
+  }
+
+  @Test
+  void aLargeBatchIsPassedOnWholeAndInItsTurn() {
+    List<byte[]> messages = new ArrayList<>();
+    Outbox outbox =
+        new Outbox(
+            "t-0", groups, status, (group, body) -> messages.add(body.message("t-0", 1, 1, 0)));
+    BinaryBatch large = new BinaryBatch();
+    LongStream.range(0, 2000).forEach(i -> large.add("s", Arrival.of(i, 1000)));
+    byte[] damaged = large.toBytes();
+    damaged[damaged.length - 1] = -1;
+    List<byte[]> values =
+        List.of(
+            "{\"stream\": \"s\", \"time\": 0}".getBytes(StandardCharsets.UTF_8),
+            large.toBytes(),
+            damaged);
+    for (int offset : new int[] {0, 1, 1, 2}) {
+      outbox.begin(offset);
+      new RecordDecoder(CONFIG.input())
+          .decode(values.get(offset), null, OptionalLong.empty(), outbox);
+    }
+    assertThat(messages.get(1)).endsWith(values.get(1));
+    messages.forEach(message -> feed.add(new Batch(message), false));
+    assertThat(feed.forecaster.held()).isEqualTo(1 + 2000 + 1999);
+    assertThat(status.count(PipelineStatus.Count.REPEATS)).isEqualTo(2000);
+    assertThat(status.rejections().count(Rejection.MALFORMED)).isOne();
   }
 
   @Test
