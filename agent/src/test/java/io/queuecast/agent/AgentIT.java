@@ -89,22 +89,14 @@ class AgentIT {
                       "bellcore")
                   .status())
           .isZero();
-      await()
-          .atMost(PATIENCE)
-          .untilAsserted(
-              () ->
-                  assertThat(readyForecasts("bellcore-forecasts"))
-                      .hasSize(238)
-                      .isEqualTo(expected));
-      await()
-          .atMost(PATIENCE)
-          .ignoreExceptions()
-          .untilAsserted(
-              () -> {
-                JsonNode series = prometheus.query("queuecast_violation_probability").get(0);
-                assertThat(series.at("/metric/objective").asText()).isEqualTo("loss \"1%\"");
-                assertThat(series.at("/value/1").asDouble()).isEqualTo(expected.get(297L));
-              });
+      Web.eventually(
+          () -> assertThat(readyForecasts("bellcore-forecasts")).hasSize(238).isEqualTo(expected));
+      Web.eventually(
+          () -> {
+            JsonNode series = prometheus.query("queuecast_violation_probability").get(0);
+            assertThat(series.at("/metric/objective").asText()).isEqualTo("loss \"1%\"");
+            assertThat(series.at("/value/1").asDouble()).isEqualTo(expected.get(297L));
+          });
       String own =
           metrics(agent)
               .lines()
@@ -156,12 +148,10 @@ class AgentIT {
     try (Agent agent =
             new Agent(Config.load(config("rough", "window: 5s\nstale-after: 4s\n"), Map.of()));
         KafkaProducer<String, String> producer = topics.producer()) {
-      await()
-          .atMost(PATIENCE)
-          .untilAsserted(
-              () ->
-                  assertThat(Web.get(agent.url() + "/readyz").body())
-                      .contains("the topic rough does not exist"));
+      Web.eventually(
+          () ->
+              assertThat(Web.get(agent.url() + "/readyz").body())
+                  .contains("the topic rough does not exist"));
       assertThat(Web.get(agent.url() + "/healthz").statusCode()).isEqualTo(200);
       topics.create("rough", 3);
       await()
@@ -206,13 +196,11 @@ class AgentIT {
               "{reason=\"bad_value\"} 1.0",
               "{reason=\"unknown_stream\"} 1.0",
               "{reason=\"late\"} 1.0");
-      await()
-          .atMost(PATIENCE)
-          .untilAsserted(
-              () ->
-                  assertThat(topics.read("rough-forecasts"))
-                      .last()
-                      .matches(m -> m.get("state").asText().equals("stale")));
+      Web.eventually(
+          () ->
+              assertThat(topics.read("rough-forecasts"))
+                  .last()
+                  .matches(m -> m.get("state").asText().equals("stale")));
     }
   }
 }

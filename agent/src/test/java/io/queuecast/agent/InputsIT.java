@@ -76,26 +76,23 @@ class InputsIT {
                 sample.file().getBytes(StandardCharsets.UTF_8),
                 Files.readAllBytes(sample.path())));
       }
-      await()
-          .atMost(PATIENCE)
-          .ignoreExceptions()
-          .untilAsserted(
-              () -> {
-                Map<String, List<Arrival>> decoded = new HashMap<>();
-                for (byte[] message : topics.values("samples-batches")) {
-                  new Batch(message)
-                      .read(
-                          0,
-                          stream ->
-                              arrival ->
-                                  decoded
-                                      .computeIfAbsent(stream, key -> new ArrayList<>())
-                                      .add(arrival));
-                }
-                assertThat(decoded.entrySet())
-                    .map(entry -> totals(entry.getKey(), entry.getValue()))
-                    .containsExactlyInAnyOrderElementsOf(samples);
-              });
+      Web.eventually(
+          () -> {
+            Map<String, List<Arrival>> decoded = new HashMap<>();
+            for (byte[] message : topics.values("samples-batches")) {
+              new Batch(message)
+                  .read(
+                      0,
+                      stream ->
+                          arrival ->
+                              decoded
+                                  .computeIfAbsent(stream, key -> new ArrayList<>())
+                                  .add(arrival));
+            }
+            assertThat(decoded.entrySet())
+                .map(entry -> totals(entry.getKey(), entry.getValue()))
+                .containsExactlyInAnyOrderElementsOf(samples);
+          });
       assertThat(metrics(agent))
           .contains("{reason=\"malformed\"} 0.0", "{reason=\"bad_time\"} 0.0");
     }
@@ -148,17 +145,15 @@ class InputsIT {
         KafkaProducer<byte[], byte[]> producer = producer()) {
       sflow(producer, 1, 10);
       sflow(producer, 2, 1000);
-      await()
-          .atMost(PATIENCE)
-          .untilAsserted(
-              () ->
-                  assertThat(metrics(agent))
-                      .contains(
-                          "queuecast_violation_probability{objective=\"192.0.2.1/1\"}",
-                          "queuecast_link_packets_per_second{link=\"192.0.2.1/1\"} 1000.0",
-                          "queuecast_stream_resolution_seconds{stream=\"192.0.2.1/2\"} 0.64",
-                          "queuecast_forecast_state{objective=\"192.0.2.1/2\",state=\"unresolved\"}"
-                              + " 1.0"));
+      Web.eventually(
+          () ->
+              assertThat(metrics(agent))
+                  .contains(
+                      "queuecast_violation_probability{objective=\"192.0.2.1/1\"}",
+                      "queuecast_link_packets_per_second{link=\"192.0.2.1/1\"} 1000.0",
+                      "queuecast_stream_resolution_seconds{stream=\"192.0.2.1/2\"} 0.64",
+                      "queuecast_forecast_state{objective=\"192.0.2.1/2\",state=\"unresolved\"}"
+                          + " 1.0"));
       assertThat(metrics(agent)).doesNotContain("queuecast_link_replayed_loss_ratio");
       sflow(producer, 3, 10);
       sflow(producer, 0, 10);
@@ -168,13 +163,11 @@ class InputsIT {
                           .POST(HttpRequest.BodyPublishers.ofString("{\"like\": \"192.0.2.1/1\"}")))
                   .body())
           .contains("\"admit\"");
-      await()
-          .atMost(PATIENCE)
-          .untilAsserted(
-              () ->
-                  assertThat(metrics(agent))
-                      .contains("{reason=\"over_limit\"} 400.0", "{reason=\"unmatched\"} 400.0")
-                      .doesNotContain("192.0.2.1/"));
+      Web.eventually(
+          () ->
+              assertThat(metrics(agent))
+                  .contains("{reason=\"over_limit\"} 400.0", "{reason=\"unmatched\"} 400.0")
+                  .doesNotContain("192.0.2.1/"));
       sflow(producer, 3, 10);
       await().atMost(PATIENCE).until(() -> metrics(agent).contains("192.0.2.1/3"));
     }

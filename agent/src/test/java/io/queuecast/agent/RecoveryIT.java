@@ -126,8 +126,9 @@ class RecoveryIT {
       new Traffic("lan").send(21, 420, publisher::send);
       awaitStep(agent.url(), 18);
       before = Web.json(agent.url() + "/v1/forecasts").at("/forecasts/0");
-      TOPICS.awaitCommitted("changed", "changed");
-      TOPICS.awaitCommitted("changed", "changed-batches");
+      int saved = TOPICS.values("changed-state-changelog").size();
+      Web.eventually(
+          () -> assertThat(TOPICS.values("changed-state-changelog")).hasSizeGreaterThan(saved + 2));
     }
     try (Agent agent =
         agent(

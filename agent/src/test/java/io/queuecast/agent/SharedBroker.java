@@ -5,8 +5,8 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 
 /** One real broker for all the tests that leave it running. Each uses topics of its own. */
-final class SharedBroker {
-  static final Topics TOPICS = start();
+public final class SharedBroker {
+  public static final Topics TOPICS = start();
 
   private SharedBroker() {}
 
@@ -21,7 +21,7 @@ final class SharedBroker {
   }
 
   /** The start of a configuration whose arrival topic and application id are this name. */
-  static String kafka(String name, String more) {
+  public static String kafka(String name, String more) {
     return "kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %2$s, %s}\n"
         .formatted(TOPICS.broker(), name, more);
   }

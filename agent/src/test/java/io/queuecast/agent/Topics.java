@@ -1,7 +1,5 @@
 package io.queuecast.agent;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
@@ -13,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -22,12 +19,12 @@ import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.StringSerializer;
 
 /** A test's view of a broker's topics. */
-record Topics(String broker) {
-  Map<String, Object> client() {
+public record Topics(String broker) {
+  public Map<String, Object> client() {
     return Map.of("bootstrap.servers", broker);
   }
 
-  void create(String topic, int partitions) throws Exception {
+  public void create(String topic, int partitions) throws Exception {
     try (Admin admin = Admin.create(client())) {
       admin.createTopics(List.of(new NewTopic(topic, partitions, (short) 1))).all().get();
     }
@@ -39,30 +36,7 @@ record Topics(String broker) {
     }
   }
 
-  /** Waits until a group has committed all that a topic's first partition holds now. */
-  void awaitCommitted(String group, String topic) throws Exception {
-    TopicPartition partition = new TopicPartition(topic, 0);
-    try (Admin admin = Admin.create(client())) {
-      long end =
-          admin
-              .listOffsets(Map.of(partition, OffsetSpec.latest()))
-              .partitionResult(partition)
-              .get()
-              .offset();
-      Web.eventually(
-          () ->
-              assertThat(
-                      admin
-                          .listConsumerGroupOffsets(group)
-                          .partitionsToOffsetAndMetadata()
-                          .get()
-                          .get(partition)
-                          .offset())
-                  .isGreaterThanOrEqualTo(end));
-    }
-  }
-
-  KafkaProducer<String, String> producer() {
+  public KafkaProducer<String, String> producer() {
     return new KafkaProducer<>(client(), new StringSerializer(), new StringSerializer());
   }
 

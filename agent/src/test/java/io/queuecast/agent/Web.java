@@ -63,7 +63,7 @@ public final class Web {
   }
 
   /** Waits until an assertion holds. What it asks may not be listening yet. */
-  static void eventually(ThrowingRunnable assertion) {
+  public static void eventually(ThrowingRunnable assertion) {
     await().atMost(Duration.ofSeconds(90)).ignoreExceptions().untilAsserted(assertion);
   }
 

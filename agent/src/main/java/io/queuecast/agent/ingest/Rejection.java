@@ -17,7 +17,10 @@ public enum Rejection {
   /** It is of a new interface, and as many as allowed have been discovered. */
   OVER_LIMIT,
   /** It came after its step had ended. */
-  LATE;
+  LATE,
+
+  /** It is dated far ahead of both the agent's clock and its links' other arrivals. */
+  AHEAD;
 
   public String label() {
     return name().toLowerCase(Locale.ROOT);

@@ -19,6 +19,9 @@ import org.apache.kafka.streams.state.KeyValueStore;
  *
  * <p>A group may outgrow a Kafka record, so all but its first part go under keys that are new each
  * time. They are written first, and the old ones deleted last, so a crash leaves one whole version.
+ *
+ * <p>An agent that was frozen may write here after it has lost the task. So each entry says whose
+ * it is and as of which offset, and reading resumes early enough for all of them.
  */
 final class Checkpoints {
   static final String STORE = "state";
@@ -29,14 +32,29 @@ final class Checkpoints {
   private static final String PART = "part:";
   private static final String OFFSET = "offset";
 
+  /** Who wrote an entry, and as of which offset of which batches topic. */
+  private static final class Stamp {
+    long writer;
+    long topicId;
+    long nextOffset;
+
+    void transfer(Archive archive) {
+      archive.version("the checkpoint", VERSION);
+      writer = archive.of(writer);
+      topicId = archive.of(topicId);
+      nextOffset = archive.of(nextOffset);
+    }
+  }
+
   /** What is stored under a group's own key. */
   private static final class Head {
+    Stamp stamp = new Stamp();
     final List<String> objectives = new ArrayList<>();
     final List<String> parts = new ArrayList<>();
     byte[] first = {};
 
     void transfer(Archive archive) {
-      archive.version("the checkpoint", VERSION);
+      stamp.transfer(archive);
       archive.each(objectives, () -> "", (name, same) -> archive.of(name));
       archive.each(parts, () -> "", (key, same) -> archive.of(key));
       first = archive.of(first);
@@ -48,7 +66,12 @@ final class Checkpoints {
   /** The further parts of each group, and under no name those that a crash left behind. */
   private final Map<String, List<String>> parts = new HashMap<>();
 
-  Checkpoints(KeyValueStore<String, byte[]> store) {
+  private final Stamp own = new Stamp();
+  private final List<Stamp> found = new ArrayList<>();
+
+  Checkpoints(KeyValueStore<String, byte[]> store, long batchesTopicId) {
+    own.writer = UUID.randomUUID().getLeastSignificantBits();
+    own.topicId = batchesTopicId;
     this.store = store;
     parts.put("", keys(PART));
   }
@@ -75,6 +98,7 @@ final class Checkpoints {
     Head head = new Head();
     Archive.read(value(GROUP + group), head::transfer);
     head.objectives.forEach(objectives);
+    found.add(head.stamp);
     parts.put(group, head.parts);
     parts.getOrDefault("", new ArrayList<>()).removeAll(head.parts);
     ByteArrayOutputStream whole = new ByteArrayOutputStream();
@@ -91,8 +115,16 @@ final class Checkpoints {
     return value;
   }
 
+  /**
+   * Begins a checkpoint. A writer's first must have every group, and later ones those that changed.
+   */
+  void begin(long nextOffset) {
+    own.nextOffset = nextOffset;
+  }
+
   void write(String group, List<String> objectives, byte[] state) {
     Head head = new Head();
+    head.stamp = own;
     head.objectives.addAll(objectives);
     head.first = Arrays.copyOf(state, Math.min(state.length, PART_BYTES));
     for (int from = PART_BYTES; from < state.length; from += PART_BYTES) {
@@ -115,20 +147,27 @@ final class Checkpoints {
     parts.remove(group);
   }
 
-  /** Says that every group has been written as of this offset of the batches topic. */
-  void complete(long nextOffset) {
-    store.put(OFFSET, Archive.write(out -> out.into(new long[] {VERSION, nextOffset})));
+  void complete() {
+    store.put(OFFSET, Archive.write(own::transfer));
     deleteParts("");
   }
 
-  /** The offset of the last {@link #complete} checkpoint, if there is one that can be read. */
+  /**
+   * Where to resume for the groups that have been read; empty if nothing was saved, and −1 if the
+   * batches topic has been made again since.
+   */
   OptionalLong nextOffset() {
-    long[] saved = new long[2];
+    Stamp last = new Stamp();
+    List<Stamp> stamps = new ArrayList<>(found);
     try {
-      Archive.read(value(OFFSET), in -> in.into(saved));
-    } catch (IllegalArgumentException absent) {
-      return OptionalLong.empty();
+      Archive.read(value(OFFSET), last::transfer);
+      stamps.removeIf(stamp -> stamp.writer == last.writer);
+      stamps.add(last);
+    } catch (IllegalArgumentException noneComplete) {
+      // The groups' own offsets serve.
     }
-    return saved[0] == VERSION ? OptionalLong.of(saved[1]) : OptionalLong.empty();
+    return stamps.stream()
+        .mapToLong(stamp -> stamp.topicId == own.topicId ? stamp.nextOffset : -1)
+        .min();
   }
 }

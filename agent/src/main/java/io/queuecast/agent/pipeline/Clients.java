@@ -2,6 +2,7 @@ package io.queuecast.agent.pipeline;
 
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.apache.kafka.clients.admin.Admin;
@@ -20,9 +21,9 @@ import org.apache.kafka.streams.KafkaClientSupplier;
 /**
  * Supplies Kafka Streams with its clients, and lets a processor reach its own thread's consumer.
  *
- * <p>Streams commits every offset that a processor has been handed, but both of ours keep the
- * effect of records in memory for a while. So they hold the commit back, and whoever takes over
- * reads those records again. Streams flushes its producer before each commit, which makes a release
+ * <p>Streams commits every offset that a processor has been handed, and resumes there. Both of ours
+ * keep the effect of records in memory for a while, so one holds its commits back, and the other
+ * says where to resume. Streams flushes its producer before each commit, which makes a release
  * safe.
  */
 final class Clients implements KafkaClientSupplier {
@@ -75,6 +76,17 @@ final class Clients implements KafkaClientSupplier {
       return own().position(partition, Duration.ZERO);
     } catch (TimeoutException | IllegalStateException notYet) {
       return -1;
+    }
+  }
+
+  /**
+   * Has a partition that is not being read yet start at an offset, or below 0, at its beginning.
+   */
+  static void resume(TopicPartition partition, long offset) {
+    if (offset < 0) {
+      own().seekToBeginning(List.of(partition));
+    } else {
+      own().seek(partition, offset);
     }
   }
 

@@ -22,9 +22,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs the groups on one partition of the batches topic. Now and then it saves them all, and only
- * then lets that partition's offset be committed. Whoever takes over restores them and reads on
- * from there.
+ * Runs the groups on one partition of the batches topic. Now and then it saves them all, with the
+ * offset that it has reached. Whoever takes over restores them and reads on from there.
  */
 final class ForecastProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
   private static final Logger LOG = LoggerFactory.getLogger(ForecastProcessor.class);
@@ -34,7 +33,10 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
   private final class Tenure {
     final TopicPartition partition =
         new TopicPartition(shared.kafka().batchesTopic(), context().taskId().partition());
-    final Checkpoints checkpoints = new Checkpoints(context().getStateStore(Checkpoints.STORE));
+    final Checkpoints checkpoints =
+        new Checkpoints(
+            context().getStateStore(Checkpoints.STORE),
+            shared.ends().get().topicIds().getOrDefault(partition.topic(), 0L));
     final Backlog backlog = new Backlog(shared.config().maxBacklog(), shared.config().staleAfter());
     final long beganMillis = System.currentTimeMillis();
     final Map<String, RunningGroup> running = new HashMap<>();
@@ -64,8 +66,9 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
           .filter(key -> Topologies.partition(key, partitions) == partition.partition())
           .forEach(this::start);
       checkpoints.groups().forEach(this::restore);
+      rereading = checkpoints.nextOffset().isPresent();
       nextOffset = checkpoints.nextOffset().orElse(-1);
-      rereading = nextOffset >= 0;
+      Clients.resume(partition, nextOffset);
       shared.status().addRestoring(rereading ? 1 : 0);
       if (!rereading) {
         running.values().forEach(RunningGroup::show);
@@ -131,15 +134,13 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
     }
 
     void passed(long offset) {
-      if (nextOffset >= 0 && offset > nextOffset) {
+      if ((rereading || nextOffset >= 0) && (offset > nextOffset)) {
         running
             .values()
-            .forEach(group -> group.feed.restart("batches expired before they were read"));
+            .forEach(
+                group -> group.feed.restart("batches that it needs are gone from " + partition));
       }
-      if (!unsaved) {
-        Clients.holdBack(partition, offset);
-        unsaved = true;
-      }
+      unsaved = true;
       nextOffset = offset + 1;
     }
 
@@ -200,9 +201,9 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
       running.values().forEach(RunningGroup::announceIfStale);
       if (unsaved
           && Math.abs(nowMillis - savedMillis) >= shared.kafka().checkpointEvery().toMillis()) {
+        checkpoints.begin(nextOffset);
         running.values().forEach(group -> group.saveIfChanged(checkpoints));
-        checkpoints.complete(nextOffset);
-        Clients.release(partition);
+        checkpoints.complete();
         unsaved = false;
         savedMillis = System.currentTimeMillis();
       }

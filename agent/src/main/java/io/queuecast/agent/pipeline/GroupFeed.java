@@ -3,10 +3,13 @@ package io.queuecast.agent.pipeline;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamSink;
+import io.queuecast.agent.text.Seconds;
+import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Report;
 import io.queuecast.state.Archive;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -23,6 +26,7 @@ import org.slf4j.LoggerFactory;
 final class GroupFeed {
   private static final Logger LOG = LoggerFactory.getLogger(GroupFeed.class);
   private static final int VERSION = 1;
+  private static final long DAY_NANOS = Duration.ofDays(1).toNanos();
 
   /** One stream's rows in one batch. */
   private final class Intake implements StreamSink {
@@ -40,12 +44,33 @@ final class GroupFeed {
 
     @Override
     public void accept(Arrival arrival) {
-      note(forecaster.offer(index, arrival), arrival.timeNanos());
+      if (isCredible(arrival.timeNanos())) {
+        note(forecaster.offer(index, arrival), arrival.timeNanos());
+      }
     }
 
     @Override
     public void packet(long timeNanos, long bytes) {
-      note(forecaster.offer(index, timeNanos, bytes), timeNanos);
+      if (isCredible(timeNanos)) {
+        note(forecaster.offer(index, timeNanos, bytes), timeNanos);
+      }
+    }
+
+    private boolean isCredible(long timeNanos) {
+      if (timeNanos > credibleUntilNanos) {
+        status
+            .rejections()
+            .add(
+                Rejection.AHEAD,
+                () ->
+                    source
+                        + ": an arrival of "
+                        + Texts.quote(stream)
+                        + " at "
+                        + Seconds.format(timeNanos)
+                        + " s is over a day ahead of the agent's clock");
+      }
+      return timeNanos <= credibleUntilNanos;
     }
 
     private void note(boolean taken, long timeNanos) {
@@ -74,6 +99,7 @@ final class GroupFeed {
   /** Since when every arrival has been more than a window late; 0 if the last batch was not so. */
   private long lateSinceMillis;
 
+  private long credibleUntilNanos;
   private long newestInBatch;
   private long latestLateNanos;
 
@@ -99,6 +125,12 @@ final class GroupFeed {
 
     Frontier frontier =
         frontiers.computeIfAbsent(batch.source, source -> new Frontier(config.timing()));
+    // A wrong clock dates a whole record, or many, which would bear each other out. A group's first
+    // arrivals set its clock, so a trace may lie anywhere in time.
+    credibleUntilNanos =
+        watermark.newest() == Frontier.NONE
+            ? Long.MAX_VALUE
+            : Math.max(watermark.newest(), batch.wallMillis * 1_000_000) + DAY_NANOS;
     newestInBatch = Frontier.NONE;
     latestLateNanos = Long.MIN_VALUE;
     try {

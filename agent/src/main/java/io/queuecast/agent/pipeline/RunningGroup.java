@@ -9,6 +9,7 @@ import io.queuecast.forecast.Report;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
 import io.queuecast.network.UnsolvableException;
+import java.lang.management.ManagementFactory;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
@@ -27,7 +28,7 @@ final class RunningGroup {
   private Instant lastAt = Instant.EPOCH;
   private boolean shown;
   private boolean announcedStale;
-  private boolean unsaved;
+  private boolean unsaved = true;
   private long held;
 
   /**
@@ -53,7 +54,10 @@ final class RunningGroup {
             config.timing(),
             this::publish,
             outcome -> {},
-            new SolveGuard(config.solveTimeout(), shared.status(), System::nanoTime));
+            new SolveGuard(
+                config.solveTimeout(),
+                shared.status(),
+                ManagementFactory.getThreadMXBean()::getCurrentThreadCpuTime));
     feed = new GroupFeed(key, forecaster, config, shared.groups(), shared.status());
   }
 

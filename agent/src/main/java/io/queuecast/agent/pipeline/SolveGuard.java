@@ -32,6 +32,7 @@ final class SolveGuard implements Watchdog {
   private final Map<String, Overruns> overruns = new HashMap<>();
   private final Map<String, Long> loggedAt = new HashMap<>();
 
+  /** The clock should be the thread's CPU time, so that a pause is not taken for an overrun. */
   SolveGuard(Duration limit, PipelineStatus status, LongSupplier nanoClock) {
     this.limit = limit;
     this.status = status;
@@ -65,7 +66,7 @@ final class SolveGuard implements Watchdog {
   @Override
   public void failed(String subject, RuntimeException cause) {
     status.add(PipelineStatus.Count.SOLVER_FAILURES, 1);
-    long now = nanoClock.getAsLong();
+    long now = System.nanoTime();
     if (now - loggedAt.getOrDefault(subject, now - QUIET_NANOS) >= QUIET_NANOS) {
       loggedAt.put(subject, now);
       LOG.warn(

@@ -156,6 +156,19 @@ class FeedTest {
     assertThat(reports.get(8).forecasts().get(0).history().periods()).isEqualTo(9);
   }
 
+  @Test
+  void aWholeRecordDatedYearsAheadChangesNothing() {
+    LongStream.range(0, 4).forEach(i -> second(i, i, 1));
+    second(4, 4_000_000_000L, 1);
+    second(5, 4, 1);
+    assertThat(reports).map(report -> report.timeNanos() / SECOND).containsExactly(1L, 2L, 3L, 4L);
+    assertThat(reports.get(3).forecasts().get(0).state()).isEqualTo(ForecastState.READY);
+    assertThat(status.rejections().total())
+        .isEqualTo(status.rejections().count(Rejection.AHEAD))
+        .isEqualTo(200);
+    assertThat(feed.forecaster.held()).isEqualTo(200);
+  }
+
   /** The file holds a checkpoint's entries after five of these seconds, and must never change. */
   @Test
   void formatOneOfTheStateStoreOpensWhole() throws IOException {
@@ -167,7 +180,7 @@ class FeedTest {
             line ->
                 store.entries.put(
                     line.split(" ")[0], Base64.getDecoder().decode(line.split(" ")[1])));
-    Checkpoints checkpoints = new Checkpoints(store.view());
+    Checkpoints checkpoints = new Checkpoints(store.view(), 5);
     List<String> objectives = new ArrayList<>();
     Forecast restored =
         feed.restore(checkpoints.read("l", objectives::add)).orElseThrow().forecasts().get(0);
