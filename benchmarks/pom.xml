@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>io.queuecast</groupId>
-      <artifactId>queuecast-estimator</artifactId>
+      <artifactId>queuecast-agent</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

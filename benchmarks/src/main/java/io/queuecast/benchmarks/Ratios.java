@@ -3,6 +3,7 @@ package io.queuecast.benchmarks;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
@@ -14,7 +15,10 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Runs the benchmarks whose names match the argument, or all, and prints the targets' ratios. */
+/**
+ * Runs all the benchmarks, or a part of {@link Load}, or the JMH ones that match, and prints the
+ * ratios.
+ */
 public final class Ratios {
   private record Target(String what, String above, String below, String goal) {}
 
@@ -43,18 +47,33 @@ public final class Ratios {
 
   private Ratios() {}
 
-  public static void main(String[] args) throws RunnerException {
+  public static void main(String[] args) throws Exception {
+    String pick = args.length > 0 ? args[0] : "";
+    if (pick.isEmpty() || !Load.PARTS.contains(pick)) {
+      solvers(pick);
+    }
+    if (pick.isEmpty() || Load.PARTS.contains(pick)) {
+      Load.run(pick.isEmpty() ? Load.PARTS : List.of(pick));
+    }
+  }
+
+  /** Prints a figure, and what it should be. */
+  static void print(String what, double figure, String unit) {
+    System.out.printf(Locale.ROOT, "%-44s %10.2f %s%n", what, figure, unit);
+  }
+
+  private static void solvers(String pick) throws RunnerException {
     Map<String, Double> millis = new LinkedHashMap<>();
     Collection<RunResult> results =
         new Runner(
                 new OptionsBuilder()
-                    .include(args.length > 0 ? args[0] : ".")
+                    .include(pick.isEmpty() ? "." : pick)
                     .mode(Mode.AverageTime)
                     .timeUnit(TimeUnit.MILLISECONDS)
                     .forks(1)
-                    .warmupIterations(1)
+                    .warmupIterations(3)
                     .warmupTime(TimeValue.seconds(2))
-                    .measurementIterations(2)
+                    .measurementIterations(4)
                     .measurementTime(TimeValue.seconds(1))
                     .shouldFailOnError(true)
                     .verbosity(VerboseMode.SILENT)
@@ -67,18 +86,14 @@ public final class Ratios {
                   .map(key -> " " + result.getParams().getParam(key))
                   .collect(Collectors.joining());
       millis.put(name, result.getPrimaryResult().getScore());
-      System.out.printf("%-34s %10.2f ms%n", name, result.getPrimaryResult().getScore());
+      print(name, result.getPrimaryResult().getScore(), "ms");
     }
-    for (int megabits : args.length > 0 ? new int[0] : new int[] {10, 10_000}) {
-      System.out.printf(
-          "%-34s %10.2f MB (under 2)%n",
-          "window at " + megabits + " Mbit/s", WindowMemory.megabytes(megabits * 1e6));
-    }
+
     for (Target target : TARGETS) {
       Double above = millis.get(target.above);
       Double below = millis.get(target.below);
       if (above != null && below != null) {
-        System.out.printf("%-34s %10.2f    (%s)%n", target.what, above / below, target.goal);
+        print(target.what, above / below, "(" + target.goal + ")");
       }
     }
   }

@@ -1,6 +1,5 @@
 package io.queuecast.benchmarks;
 
-import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Timing;
 import io.queuecast.network.Link;
@@ -9,6 +8,7 @@ import io.queuecast.network.PacketStream;
 import io.queuecast.network.Route;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -21,7 +21,8 @@ final class WindowMemory {
   private WindowMemory() {}
 
   /** At a hundredth of the link's rate. What is kept depends on the slots, which the link sets. */
-  static double megabytes(double bitsPerSecond) {
+  static void print(int megabits) {
+    double bitsPerSecond = megabits * 1e6;
     Network network =
         new Network(
             List.of(new Link("l", new Service.Rate(bitsPerSecond), new Buffer.Packets(100))),
@@ -35,20 +36,23 @@ final class WindowMemory {
       for (long time = 0;
           time < 62 * SECOND;
           time += (long) (random.nextExponential() * 8e14 / bitsPerSecond)) {
-        forecaster.offer(0, Arrival.of(time, 1000));
+        forecaster.offer(0, time, 1000);
         forecaster.advanceTo(time);
       }
       forecaster.advanceTo(62 * SECOND);
       kept.add(forecaster);
     }
     long with = used();
-    int copies = kept.size();
+    int saved = kept.get(0).save().length;
     kept.clear();
-    return (with - used()) / 1e6 / copies;
+    Ratios.print(
+        "window at " + megabits + " Mbit/s", (with - used()) / 1e6 / COPIES, "MB (under 2)");
+    Ratios.print("saved", saved / 1e3, "kB");
   }
 
-  private static long used() {
+  /** The heap in use, after a full collection. */
+  static long used() {
     System.gc();
-    return java.lang.management.ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
   }
 }

@@ -11,10 +11,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.ListOffsetsResult;
+import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
@@ -34,13 +33,13 @@ final class BrokerWatch implements AutoCloseable {
   /**
    * The end of every source partition, as of a wall time or later.
    *
-   * @param newestMillis the latest timestamp of its records, where the broker tells
+   * @param newest the record with the latest timestamp, where the broker tells
    * @param topicIds of the arrival topics and the batches topic; one that is made again has another
    */
   record Ends(
       long wallMillis,
-      Map<TopicPartition, Long> offsets,
-      Map<TopicPartition, Long> newestMillis,
+      Map<TopicPartition, ListOffsetsResultInfo> latest,
+      Map<TopicPartition, ListOffsetsResultInfo> newest,
       Set<String> sources,
       Map<String, Long> topicIds,
       int batchPartitions) {}
@@ -87,11 +86,7 @@ final class BrokerWatch implements AutoCloseable {
       ends =
           new Ends(
               now,
-              list(
-                  client,
-                  partitions,
-                  OffsetSpec.latest(),
-                  ListOffsetsResult.ListOffsetsResultInfo::offset),
+              list(client, partitions, OffsetSpec.latest()),
               newest(client, partitions),
               partitions.stream()
                   .map(TopicPartition::toString)
@@ -104,35 +99,26 @@ final class BrokerWatch implements AutoCloseable {
     }
   }
 
-  private static Map<TopicPartition, Long> newest(Admin admin, List<TopicPartition> partitions)
+  private static Map<TopicPartition, ListOffsetsResultInfo> newest(
+      Admin admin, List<TopicPartition> partitions)
       throws InterruptedException, ExecutionException {
     try {
-      return list(
-          admin,
-          partitions,
-          OffsetSpec.maxTimestamp(),
-          ListOffsetsResult.ListOffsetsResultInfo::timestamp);
+      return list(admin, partitions, OffsetSpec.maxTimestamp());
     } catch (ExecutionException e) {
       Brokers.rethrowUnless(UnsupportedVersionException.class, e); // Before Kafka 3.0.
       return Map.of();
     }
   }
 
-  private static Map<TopicPartition, Long> list(
-      Admin admin,
-      List<TopicPartition> partitions,
-      OffsetSpec spec,
-      Function<ListOffsetsResult.ListOffsetsResultInfo, Long> figure)
+  private static Map<TopicPartition, ListOffsetsResultInfo> list(
+      Admin admin, List<TopicPartition> partitions, OffsetSpec spec)
       throws InterruptedException, ExecutionException {
     return admin
         .listOffsets(
             partitions.stream()
                 .collect(Collectors.toMap(partition -> partition, partition -> spec)))
         .all()
-        .get()
-        .entrySet()
-        .stream()
-        .collect(Collectors.toMap(Map.Entry::getKey, entry -> figure.apply(entry.getValue())));
+        .get();
   }
 
   /** Makes the agent's topics if they may be missing, and describes the batches topic. */

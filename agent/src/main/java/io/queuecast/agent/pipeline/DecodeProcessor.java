@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
+import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
@@ -33,6 +34,7 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
     final long topicId;
     final Outbox outbox;
     final SourceProgress progress = new SourceProgress();
+    long offset;
     boolean holding;
     long newestMillis;
     long firstHeldMillis;
@@ -46,10 +48,11 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
     }
 
     /** The timestamp is 0 if the record has none. */
-    void begin(long offset, long timestampMillis) {
+    void begin(long recordOffset, long timestampMillis) {
       if (holding && timestampMillis - firstHeldMillis > LONGEST_SPAN_MILLIS) {
         flush();
       }
+      offset = recordOffset;
       newestMillis = Math.max(newestMillis, timestampMillis);
       if (!holding) {
         Clients.holdBack(partition, offset);
@@ -68,18 +71,22 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
 
     void send(String group, Batch.Body batch) {
       long now = System.currentTimeMillis();
-      long atEnd = Math.min(now, shared.ends().get().newestMillis().getOrDefault(partition, 0L));
-      long behind = newestMillis == 0 ? 0 : Math.max(0, atEnd - newestMillis);
+      ListOffsetsResultInfo ahead = shared.ends().get().newest().get(partition);
+      long behind =
+          ahead == null || ahead.offset() <= offset || newestMillis == 0
+              ? 0
+              : Math.max(0, Math.min(now, ahead.timestamp()) - newestMillis);
       context().forward(new Record<>(group, batch.message(name, topicId, now, behind), now));
     }
 
     void report(long nowMillis) {
       flush();
       BrokerWatch.Ends seen = shared.ends().get();
-      Long end = seen.offsets().get(partition);
+      ListOffsetsResultInfo end = seen.latest().get(partition);
       if (end != null) {
-        long drainedAt = progress.check(end, seen.wallMillis(), Clients.position(partition));
-        shared.status().setLag(name, progress.behind(end));
+        long drainedAt =
+            progress.check(end.offset(), seen.wallMillis(), Clients.position(partition));
+        shared.status().setLag(name, progress.behind(end.offset()));
         if (drainedAt > reportedMillis) {
           reportedMillis = drainedAt;
           context()

@@ -1,0 +1,84 @@
+package io.queuecast.benchmarks;
+
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.forecast.Arrival;
+import java.io.IOException;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+
+/**
+ * Seeded traffic on separate links, each with one stream and one objective. Packets have 500 to
+ * 1500 bytes, and come at 0.4 or 1.6 times their mean rate for 50 ms on average. A link is 70%
+ * loaded on average, and its buffer holds 100 packets.
+ *
+ * @param name of its topic
+ * @param perSecond packets on each link
+ */
+record Workload(String name, int links, int perSecond, int seconds) {
+  private static final long SECOND = 1_000_000_000;
+  private static final long START = 1_767_225_600 * SECOND;
+
+  /** The steps that end, on all links, once so many seconds and the grace have been sent. */
+  long steps(int upTo) {
+    return (long) links * upTo;
+  }
+
+  /** The default settings, but for one thread and no skipping. */
+  Config config(String broker, String application) {
+    StringBuilder text =
+        new StringBuilder(
+            """
+            kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %s, threads: 1}
+            http: {port: 0}
+
+            max-backlog: 1d
+            """
+                .formatted(broker, name, application));
+    Map.of(
+            "links",
+                "  l%d: {rate: "
+                    + Math.round(perSecond * 8000.0 / 0.7)
+                    + "bit/s, buffer: 100 packets}\n",
+            "streams", "  s%d: {path: [l%1$d]}\n",
+            "objectives", "  o%d: {link: l%1$d, loss: 1%%, interval: 1s}\n")
+        .forEach(
+            (section, line) -> {
+              text.append(section).append(":\n");
+              IntStream.range(0, links).forEach(link -> text.append(line.formatted(link)));
+            });
+    return Config.parse(name, text.toString(), Map.of());
+  }
+
+  /**
+   * Sends some of its seconds. After the last comes a packet for each link that is past the grace.
+   */
+  void send(String broker, boolean binary, int from, int to)
+      throws IOException, InterruptedException {
+    SplittableRandom random = new SplittableRandom(from);
+    try (Publisher publisher = new Publisher(Map.of("bootstrap.servers", broker), name, binary)) {
+      for (int second = from; second < to; second++) {
+        for (int link = 0; link < links; link++) {
+          String stream = "s" + link;
+          boolean busy = random.nextBoolean();
+          for (double at = 0, until = 0;
+              at < 1;
+              at += random.nextExponential() / perSecond / (busy ? 1.6 : 0.4)) {
+            if (at >= until) {
+              busy = !busy;
+              until = at + 0.05 * random.nextExponential();
+            }
+            publisher.send(
+                stream,
+                Arrival.of(
+                    START + second * SECOND + (long) (at * SECOND), random.nextInt(500, 1501)));
+          }
+        }
+      }
+      for (int link = 0; to == seconds && link < links; link++) {
+        publisher.send("s" + link, Arrival.of(START + (seconds + 2) * SECOND, 1000));
+      }
+    }
+  }
+}
