@@ -55,6 +55,7 @@ final class LinkMonitor {
 
   private final boolean[] isFitted;
   private final double nanosPerWork;
+  private final boolean workIsBytes;
   private final GroupPlan whole;
   private final int neededSlots;
   private Optional<SlotModel> declared;
@@ -83,6 +84,7 @@ final class LinkMonitor {
     IntStream.range(0, places.length)
         .forEach(s -> isFitted[s] = group.streams().get(s).model().isEmpty());
     nanosPerWork = 1e9 * plan.secondsPerWork();
+    workIsBytes = plan.link().service() instanceof Service.Rate;
     // Loss happens at the buffer's time scale: slots are half the time it takes to drain.
     double wanted = Math.ceil(2 * timing.stepNanos() / 1e9 / plan.scaleSeconds(packetBytes));
     neededSlots = (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted));
@@ -118,7 +120,7 @@ final class LinkMonitor {
       double bytes,
       double delayNanos,
       long samplingRate) {
-    double work = plan.work(bytes);
+    double work = workIsBytes ? bytes : 1;
     window.add(places[stream], work, delayNanos, samplingRate);
     if (isFitted[stream]) {
       if (offsetNanos >= slotLastsUntil) {
@@ -238,10 +240,7 @@ final class LinkMonitor {
     Fitted fitted = fits.get(model.model().shape());
     LongToDoubleFunction backlog =
         time ->
-            model.quanta(
-                replay.fill(time),
-                replay.unsent(time)
-                    / (plan.link().service() instanceof Service.Rate ? 1 : nanosPerWork));
+            model.quanta(replay.fill(time), replay.unsent(time) / (workIsBytes ? 1 : nanosPerWork));
     if (fitted == null) {
       return time -> Start.backlog(backlog.applyAsDouble(time));
     } else if (model.model().shape() == Shape.BATCH) {
@@ -308,8 +307,7 @@ final class LinkMonitor {
         window.packets(-1) / seconds,
         window.work(-1) * plan.secondsPerWork() / seconds,
         window.lossRatio(),
-        replay.unsent(timeNanos)
-            * (plan.link().service() instanceof Service.Rate ? plan.secondsPerWork() : 1e-9),
+        replay.unsent(timeNanos) * (workIsBytes ? plan.secondsPerWork() : 1e-9),
         !window.isSampled() && !tooCoarse,
         Collections.unmodifiableMap(shares),
         trusted

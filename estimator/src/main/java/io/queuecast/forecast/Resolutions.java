@@ -45,6 +45,35 @@ final class Resolutions {
   /** Slides the window over a step, given its rows in order of time. */
   void add(StepArrivals step, int[] rows) {
     double[][] totals = blank();
+    if (step.isPlain()) {
+      addPackets(step, totals);
+    } else {
+      addRecords(step, rows, totals);
+    }
+    step.blurs.forEach((stream, nanos) -> totals[stream][BLUR] = (double) nanos);
+    steps.add(totals);
+    judge();
+  }
+
+  /** The same as {@link #addRecords} for single packets, in any order, as it sums whole bytes. */
+  private static void addPackets(StepArrivals step, double[][] totals) {
+    for (int from = 0, to = 0; from < step.size(); from = to) {
+      int stream = step.stream(from);
+      double[] own = totals[stream];
+      long bytes = 0;
+      for (; to < step.size() && step.stream(to) == stream; to++) {
+        bytes += (long) step.packetBytes(to);
+      }
+      for (int row = from; row < to && own[FRACTIONAL] == 0; row++) {
+        own[FRACTIONAL] = step.timeNanos(row) % SECOND == 0 ? 0 : 1;
+      }
+      own[PACKETS] += to - from;
+      own[RECORDS] += to - from;
+      own[BYTES] += (double) bytes;
+    }
+  }
+
+  private static void addRecords(StepArrivals step, int[] rows, double[][] totals) {
     long[] lastInstants = new long[totals.length];
     for (int i = 0; i < step.size(); i++) {
       int row = rows[i];
@@ -64,9 +93,6 @@ final class Resolutions {
         lastInstants[stream] = time;
       }
     }
-    step.blurs.forEach((stream, nanos) -> totals[stream][BLUR] = (double) nanos);
-    steps.add(totals);
-    judge();
   }
 
   void transfer(Archive archive) {

@@ -24,6 +24,7 @@ final class StepArrivals {
 
   private final MergeSort order = new MergeSort(this::before);
   private int size;
+  private boolean plain = true;
 
   /** With room for about so many. */
   StepArrivals(int expected) {
@@ -47,10 +48,16 @@ final class StepArrivals {
   void add(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
     add(timeNanos, stream, packetBytes);
     if (packets > 1 || samplingRate > 1) {
+      plain = false;
       extras = extras.length < 2 * size ? Arrays.copyOf(extras, 2 * times.length) : extras;
       extras[2 * size - 2] = packets - 1;
       extras[2 * size - 1] = samplingRate - 1;
     }
+  }
+
+  /** Whether each row is one packet that stands for itself. */
+  boolean isPlain() {
+    return plain;
   }
 
   int size() {
@@ -70,11 +77,11 @@ final class StepArrivals {
   }
 
   long packets(int row) {
-    return 2 * row < extras.length ? 1 + extras[2 * row] : 1;
+    return plain || 2 * row >= extras.length ? 1 : 1 + extras[2 * row];
   }
 
   long samplingRate(int row) {
-    return 2 * row < extras.length ? 1 + extras[2 * row + 1] : 1;
+    return plain || 2 * row >= extras.length ? 1 : 1 + extras[2 * row + 1];
   }
 
   /** The rows in order of time, as the first {@link #size} entries. */
@@ -86,6 +93,7 @@ final class StepArrivals {
     Arrays.fill(extras, 0);
     blurs.clear();
     leftOut = false;
+    plain = true;
     size = 0;
   }
 

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * record. The topic is made if it is missing.
  */
 public final class Publisher implements AutoCloseable {
-  private static final int FULL_BYTES = 16 << 10;
+  private static final int FULL_BYTES = 64 << 10;
 
   /** A batch waits at most this long, even if the input blocks. */
   private static final long LINGER_MILLIS = 50;
