@@ -94,36 +94,40 @@ final class Window {
 
   /** Each stream's predicted loss and delay over its route, and its burstiness as it enters. */
   private Map<String, LinkReport.Predicted> endToEnd(List<LinkReport> links) {
-    Network group = plan.group();
     Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
-    for (PacketStream stream : group.streams()) {
-      if (stream.route().links().stream()
-          .anyMatch(link -> links.get(group.linkIndex(link)).lacksFit())) {
-        continue;
-      }
-      Function<String, Optional<LinkReport.Predicted>> at =
-          link ->
-              Optional.ofNullable(links.get(group.linkIndex(link)).streams().get(stream.name()))
-                  .flatMap(LinkReport.Share::predicted);
-      at.apply(stream.route().entry())
-          .ifPresent(
-              entering -> {
-                Journey journey =
-                    new Journey(
-                        stream.route(),
-                        link -> at.apply(link).map(LinkReport.Predicted::lossRatio).orElse(0.0));
-                double delay =
-                    journey.meanDelay(
-                        link ->
-                            at.apply(link).map(LinkReport.Predicted::delaySeconds).orElse(0.0)
-                                + group.link(link).latencySeconds());
-                streams.put(
-                    stream.name(),
-                    new LinkReport.Predicted(
-                        Math.min(1, journey.lossRatio()), delay, entering.dispersion()));
-              });
+    for (PacketStream stream : plan.group().streams()) {
+      plan.attempt("stream " + stream.name(), () -> endToEnd(stream, links))
+          .flatMap(predicted -> predicted)
+          .ifPresent(predicted -> streams.put(stream.name(), predicted));
     }
     return Collections.unmodifiableMap(streams);
+  }
+
+  private Optional<LinkReport.Predicted> endToEnd(PacketStream stream, List<LinkReport> links) {
+    Network group = plan.group();
+    if (stream.route().links().stream()
+        .anyMatch(link -> links.get(group.linkIndex(link)).lacksFit())) {
+      return Optional.empty();
+    }
+    Function<String, Optional<LinkReport.Predicted>> at =
+        link ->
+            Optional.ofNullable(links.get(group.linkIndex(link)).streams().get(stream.name()))
+                .flatMap(LinkReport.Share::predicted);
+    return at.apply(stream.route().entry())
+        .map(
+            entering -> {
+              Journey journey =
+                  new Journey(
+                      stream.route(),
+                      link -> at.apply(link).map(LinkReport.Predicted::lossRatio).orElse(0.0));
+              double delay =
+                  journey.meanDelay(
+                      link ->
+                          at.apply(link).map(LinkReport.Predicted::delaySeconds).orElse(0.0)
+                              + group.link(link).latencySeconds());
+              return new LinkReport.Predicted(
+                  Math.min(1, journey.lossRatio()), delay, entering.dispersion());
+            });
   }
 
   void transfer(Archive archive) {
