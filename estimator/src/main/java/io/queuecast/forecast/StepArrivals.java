@@ -19,7 +19,7 @@ final class StepArrivals {
   private int[] streams;
   private double[] sizes;
 
-  /** Packets and sampling rate in turn. Empty while both have always been 1. */
+  /** Each row's packets and sampling rate, less 1. It grows only for a row in which one is more. */
   private long[] extras = {};
 
   private final MergeSort order = new MergeSort(this::before);

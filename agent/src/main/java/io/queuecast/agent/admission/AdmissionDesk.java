@@ -106,18 +106,10 @@ public final class AdmissionDesk {
                 .ifPresent(held -> holds.add(id, held.stream, booking.sinceNanos())));
     WhatIf whatIf = new WhatIf(posting.group(), report);
     Optional<PacketStream> wanted = request.traffic(fitted);
-    Optional<String> obstacle = whatIf.obstacle(request.stream().route().links());
-    if (obstacle.isEmpty() && !posting.timed()) {
-      obstacle =
-          Optional.of(
-              "these links have no live traffic; ask `queuecast admit` about declared models");
-    } else if (obstacle.isEmpty() && wanted.isEmpty()) {
-      obstacle = Optional.of("the stream to copy has no fitted model");
-    } else if (obstacle.isEmpty()
-        && request.holdId().isPresent()
-        && holds.ids().size() >= MOST_HOLDS) {
-      obstacle = Optional.of("these links already have " + MOST_HOLDS + " holds");
-    }
+    Optional<String> obstacle =
+        whatIf
+            .obstacle(request.stream().route().links())
+            .or(() -> obstacle(posting, request, wanted, holds));
     ObjectNode answer =
         obstacle
             .map(AdmissionJson::refusal)
@@ -144,6 +136,20 @@ public final class AdmissionDesk {
     return answer;
   }
 
+  /** Why a request cannot be solved although its links' forecasts are ready, if that is so. */
+  private static Optional<String> obstacle(
+      Board.Posting posting, AdmissionRequest request, Optional<PacketStream> wanted, Holds holds) {
+    if (!posting.timed()) {
+      return Optional.of(
+          "these links have no live traffic; ask `queuecast admit` about declared models");
+    } else if (wanted.isEmpty()) {
+      return Optional.of("the stream to copy has no fitted model");
+    } else if (request.holdId().isPresent() && holds.ids().size() >= MOST_HOLDS) {
+      return Optional.of("these links already have " + MOST_HOLDS + " holds");
+    }
+    return Optional.empty();
+  }
+
   /** A report ends a grace period and up to a step before the present. */
   private long present(Report report) {
     return report.timeNanos() + config.graceNanos() + config.timing().stepNanos();
@@ -160,7 +166,9 @@ public final class AdmissionDesk {
   /** Returns whether there was such a hold, on any agent. */
   public synchronized boolean release(String id) throws IOException {
     boolean held = current().containsKey(id);
-    log.remove(held ? List.of(id) : List.of());
+    if (held) {
+      log.remove(List.of(id));
+    }
     return held;
   }
 

@@ -102,7 +102,9 @@ public final class HoldLog implements AutoCloseable {
   }
 
   void remove(List<String> ids) throws IOException {
-    write(ids, null);
+    if (!ids.isEmpty()) {
+      write(ids, null);
+    }
   }
 
   private synchronized void write(List<String> ids, byte @Nullable [] value) throws IOException {

@@ -5,7 +5,6 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.nio.file.AccessDeniedException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Function;
@@ -44,6 +43,7 @@ public final class Peers {
     if (owner.isEmpty()) {
       return Optional.empty();
     }
+    HttpResponse<byte[]> answer;
     try {
       HttpRequest.Builder request =
           HttpRequest.newBuilder(URI.create("http://" + owner.get() + path))
@@ -51,14 +51,7 @@ public final class Peers {
               .header(FORWARDED, "1")
               .timeout(ANSWER_TIMEOUT);
       token.ifPresent(secret -> request.header("Authorization", "Bearer " + secret));
-      HttpResponse<byte[]> answer =
-          client.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
-      if (answer.statusCode() == 401 || answer.statusCode() == 403) {
-        throw new AccessDeniedException(owner.get());
-      }
-      return Optional.of(new Response(answer.statusCode(), "application/json", answer.body()));
-    } catch (AccessDeniedException e) {
-      throw new IOException("the agent at " + owner.get() + " has another token", e);
+      answer = client.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
     } catch (IOException | IllegalArgumentException e) {
       // The cause is left out of the text: one about a header would quote the token.
       throw new IOException("the agent at " + owner.get() + " does not answer", e);
@@ -66,5 +59,9 @@ public final class Peers {
       Thread.currentThread().interrupt();
       throw new IOException("the agent is stopping", e);
     }
+    if (answer.statusCode() == 401 || answer.statusCode() == 403) {
+      throw new IOException("the agent at " + owner.get() + " has another token");
+    }
+    return Optional.of(new Response(answer.statusCode(), "application/json", answer.body()));
   }
 }

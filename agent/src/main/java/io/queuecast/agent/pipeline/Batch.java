@@ -73,6 +73,9 @@ public final class Batch {
 
   /** Arrivals that are ready to be sent. */
   static final class Body {
+    /** For a message that only reports progress. */
+    static final Body NONE = new Body(new VarintWriter().add(0), new BinaryBatch().toBytes());
+
     private final VarintWriter records;
     private final byte[] rows;
 
@@ -106,7 +109,7 @@ public final class Batch {
     final BinaryBatch rows = new BinaryBatch();
 
     /** The rows of the first record that were sent earlier; then each record's offset and rows. */
-    private VarintWriter records = new VarintWriter().add(0);
+    private VarintWriter records = new VarintWriter();
 
     private long listedOffset;
     private long offset = -1;
@@ -121,7 +124,6 @@ public final class Batch {
         rowsOfRecord = 0;
       }
       if (rows.size() == 0) {
-        records.clear();
         records.add(rowsOfRecord);
         listedOffset = 0;
       }
@@ -141,7 +143,7 @@ public final class Batch {
       return rows.size() + records.size();
     }
 
-    /** All that was added since it was last taken. */
+    /** All that was added since it was last taken, which must be a row or more. */
     Body take() {
       list();
       Body body = new Body(records, rows.toBytes());

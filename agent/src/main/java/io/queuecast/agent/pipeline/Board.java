@@ -75,19 +75,17 @@ public final class Board {
   }
 
   void post(String key, Report report, Instant at) {
-    groups.computeIfPresent(
-        key,
-        (same, earlier) ->
-            new Posted(earlier.group, report, true, at, earlier.backlog, earlier.history));
-    Optional.ofNullable(groups.get(key))
-        .map(Posted::history)
-        .ifPresent(
-            history -> {
-              history.add(report.forecasts());
-              if (history.size() > HISTORY_STEPS) {
-                history.remove();
-              }
-            });
+    Posted posted =
+        groups.computeIfPresent(
+            key,
+            (same, earlier) ->
+                new Posted(earlier.group, report, true, at, earlier.backlog, earlier.history));
+    if (posted != null) {
+      posted.history.add(report.forecasts());
+      if (posted.history.size() > HISTORY_STEPS) {
+        posted.history.remove();
+      }
+    }
   }
 
   void release(String key) {

@@ -92,9 +92,7 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
           context()
               .forward(
                   new Record<String, byte[]>(
-                      null,
-                      new Batch.Builder().take().message(name, topicId, drainedAt, 0),
-                      nowMillis));
+                      null, Batch.Body.NONE.message(name, topicId, drainedAt, 0), nowMillis));
         }
       }
     }

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.processor.PunctuationType;
@@ -66,8 +67,9 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
           .filter(key -> Topologies.partition(key, partitions) == partition.partition())
           .forEach(this::start);
       checkpoints.groups().forEach(this::restore);
-      rereading = checkpoints.nextOffset().isPresent();
-      nextOffset = checkpoints.nextOffset().orElse(-1);
+      OptionalLong saved = checkpoints.nextOffset();
+      rereading = saved.isPresent();
+      nextOffset = saved.orElse(-1);
       Clients.resume(partition, nextOffset);
       shared.status().addRestoring(rereading ? 1 : 0);
       if (!rereading) {
@@ -134,7 +136,7 @@ final class ForecastProcessor extends ContextualProcessor<String, byte[], String
     }
 
     void passed(long offset) {
-      if ((rereading || nextOffset >= 0) && (offset > nextOffset)) {
+      if ((rereading || nextOffset >= 0) && offset > nextOffset) {
         running
             .values()
             .forEach(
