@@ -42,6 +42,7 @@ class LibraryIT {
 
   private static boolean isApi(JavaClass type) {
     return type.getModifiers().contains(JavaModifier.PUBLIC)
+        && !type.getPackage().isAnnotatedWith(Internal.class)
         && !type.isAnnotatedWith(Internal.class)
         && type.getEnclosingClass().map(LibraryIT::isApi).orElse(true);
   }

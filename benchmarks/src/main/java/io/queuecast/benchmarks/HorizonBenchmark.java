@@ -1,11 +1,13 @@
 package io.queuecast.benchmarks;
 
 import io.queuecast.horizon.Criterion;
-import io.queuecast.horizon.MarkovLink;
 import io.queuecast.horizon.Period;
 import io.queuecast.horizon.Start;
+import io.queuecast.horizon.continuous.ContinuousQueue;
+import io.queuecast.horizon.transform.TransformSolver;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.Service;
+import io.queuecast.queue.solver.ServiceLaw;
 import io.queuecast.traffic.MarkovArrivals;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -30,9 +32,15 @@ public class HorizonBenchmark {
       Period interval =
           new Period.Interval(
               (long) (1e9 * Double.parseDouble(size.substring(slash + 1)) / traffic.rate()));
-      return MarkovLink.of(
-              traffic, new Service.Erlang(1, 1), Integer.parseInt(size.substring(0, slash)))
-          .byTransform(Criterion.loss(interval, threshold))
+      Service service = new Service.Erlang(1, 1);
+      ContinuousQueue queue =
+          new ContinuousQueue(
+              traffic.marked(0),
+              stream -> true,
+              service,
+              ServiceLaw.of(service, 1),
+              Integer.parseInt(size.substring(0, slash)));
+      return new TransformSolver(queue, Criterion.loss(interval, threshold))
           .from(Start.STATIONARY)
           .probability();
     }

@@ -1,6 +1,6 @@
 package io.queuecast.benchmarks;
 
-import io.queuecast.fit.ErlangBranches;
+import io.queuecast.fit.gaps.ErlangBranches;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
 import java.util.SplittableRandom;

@@ -1,15 +1,15 @@
 package io.queuecast.benchmarks;
 
-import io.queuecast.fit.Fitted;
 import io.queuecast.fit.Shape;
-import io.queuecast.fit.SlidingFit;
-import io.queuecast.fit.SlotCounts;
+import io.queuecast.fit.hmm.Fitted;
+import io.queuecast.fit.hmm.SlidingFit;
+import io.queuecast.fit.hmm.SlotCounts;
 import io.queuecast.horizon.Criterion;
-import io.queuecast.horizon.ModelledLink;
 import io.queuecast.horizon.Outlook;
 import io.queuecast.horizon.Period;
-import io.queuecast.horizon.Resolution;
 import io.queuecast.horizon.Start;
+import io.queuecast.horizon.slotted.Discretization;
+import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.queue.Buffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -72,7 +72,7 @@ public class StepBenchmark {
             fitted.model(), 8e-6 / megabits, 0, new Buffer.Packets((int) (2 * packetsPerSlot)));
     Outlook outlook =
         link.counting(stream -> true)
-            .solve(Criterion.loss(new Period.Interval(1_000_000_000), 0.01), Resolution.LIVE);
+            .solve(Criterion.loss(new Period.Interval(1_000_000_000), 0.01), Discretization.LIVE);
     return link.longRun(stream -> true, 1).lossRatio()
         + outlook.from(Start.of(fitted.nextPhase(), 0)).probability();
   }

@@ -1,5 +1,7 @@
 package io.queuecast.fit;
 
+import io.queuecast.fit.gaps.ErlangBranches;
+import io.queuecast.fit.gaps.Mmpp2Match;
 import io.queuecast.numerics.Require;
 import io.queuecast.traffic.MarkovArrivals;
 import java.util.Arrays;

@@ -1,5 +1,8 @@
 package io.queuecast.fit;
 
+import io.queuecast.fit.hmm.Frames;
+import io.queuecast.fit.hmm.SlidingFit;
+import io.queuecast.fit.hmm.SlotCounts;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.traffic.MarkovArrivals;

@@ -5,8 +5,8 @@ import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.numerics.Ward;
-import io.queuecast.traffic.MarkedTraffic;
 import io.queuecast.traffic.MarkovArrivals;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -69,7 +69,13 @@ public final class SlotModel {
   private final List<Phase> phases;
   private final double[] stationary;
 
-  SlotModel(Shape shape, double slotSeconds, double[][] transitions, List<Phase> phases) {
+  /**
+   * Builds a model from the law of the next slot's phase, a row for each phase.
+   *
+   * @hidden
+   */
+  @Internal
+  public SlotModel(Shape shape, double slotSeconds, double[][] transitions, List<Phase> phases) {
     this.shape = shape;
     this.slotSeconds = slotSeconds;
     this.transitions = Vectors.copy(transitions);

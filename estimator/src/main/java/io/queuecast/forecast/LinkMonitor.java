@@ -1,13 +1,13 @@
 package io.queuecast.forecast;
 
-import io.queuecast.fit.Fitted;
-import io.queuecast.fit.Frames;
 import io.queuecast.fit.Shape;
-import io.queuecast.fit.SlidingFit;
-import io.queuecast.fit.SlotCounts;
 import io.queuecast.fit.SlotModel;
-import io.queuecast.horizon.ModelledLink;
+import io.queuecast.fit.hmm.Fitted;
+import io.queuecast.fit.hmm.Frames;
+import io.queuecast.fit.hmm.SlidingFit;
+import io.queuecast.fit.hmm.SlotCounts;
 import io.queuecast.horizon.Start;
+import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.network.Network;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;

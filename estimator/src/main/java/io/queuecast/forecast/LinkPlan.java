@@ -1,13 +1,13 @@
 package io.queuecast.forecast;
 
 import io.queuecast.fit.SlotModel;
-import io.queuecast.horizon.ModelledLink;
+import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.network.Analysis;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
 import io.queuecast.queue.Service;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;

@@ -6,7 +6,7 @@ import io.queuecast.horizon.Start;
 import io.queuecast.horizon.Violation;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
-import io.queuecast.network.PathLoss;
+import io.queuecast.network.path.PathLoss;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.simulation.PeriodTally;
 import io.queuecast.state.Archive;
@@ -168,24 +168,28 @@ final class ObjectiveMonitor implements PeriodTally.Listener {
   }
 
   private Map<Shape, LongFunction<Violation>> solve(List<LinkMonitor> links) {
-    Runnable pulse = plan.watchdog().watch(objective);
+    Runnable deadlineCheck = plan.watchdog().watch(objective);
     group.linksOf(objective).forEach(link -> links.get(group.linkIndex(link)).requireFit());
     List<ObjectiveParts.Part> parts = parts(links);
     Map<Shape, LongFunction<Violation>> byShape = new EnumMap<>(Shape.class);
     for (Shape shape : Shape.values()) {
       if (shape == Shape.SPREAD
           || parts.stream().anyMatch(part -> links.get(part.link()).has(shape))) {
-        byShape.put(shape, solve(parts, shape, links, pulse));
+        byShape.put(shape, solve(parts, shape, links, deadlineCheck));
       }
     }
     return byShape;
   }
 
   private static LongFunction<Violation> solve(
-      List<ObjectiveParts.Part> parts, Shape shape, List<LinkMonitor> links, Runnable pulse) {
+      List<ObjectiveParts.Part> parts,
+      Shape shape,
+      List<LinkMonitor> links,
+      Runnable deadlineCheck) {
     List<LongFunction<List<Violation>>> each = new ArrayList<>();
     for (ObjectiveParts.Part part : parts) {
-      List<Outlook> outlooks = part.solve(links.get(part.link()).model(shape).orElseThrow(), pulse);
+      List<Outlook> outlooks =
+          part.solve(links.get(part.link()).model(shape).orElseThrow(), deadlineCheck);
       LongFunction<Start> starts = links.get(part.link()).starts(shape);
       each.add(
           time -> {

@@ -1,14 +1,14 @@
 package io.queuecast.forecast;
 
 import io.queuecast.horizon.Criterion;
-import io.queuecast.horizon.ModelledLink;
 import io.queuecast.horizon.Outlook;
-import io.queuecast.horizon.Resolution;
-import io.queuecast.horizon.SlottedQueue;
-import io.queuecast.network.Journey;
+import io.queuecast.horizon.slotted.Discretization;
+import io.queuecast.horizon.slotted.ModelledLink;
+import io.queuecast.horizon.slotted.SlottedQueue;
 import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
-import io.queuecast.network.PathLoss;
+import io.queuecast.network.path.Journey;
+import io.queuecast.network.path.PathLoss;
 import io.queuecast.queue.Buffer;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -26,10 +26,10 @@ final class ObjectiveParts {
    * @param place the objective's stream among the link's own, or −1 for all
    */
   record Part(int link, int place, List<Criterion> criteria) {
-    List<Outlook> solve(ModelledLink model, Runnable pulse) {
+    List<Outlook> solve(ModelledLink model, Runnable deadlineCheck) {
       SlottedQueue queue = model.counting(stream -> place < 0 || stream == place);
       return criteria.stream()
-          .map(criterion -> queue.solve(criterion, Resolution.LIVE, pulse))
+          .map(criterion -> queue.solve(criterion, Discretization.LIVE, deadlineCheck))
           .toList();
     }
   }

@@ -1,9 +1,9 @@
 package io.queuecast.forecast;
 
 import io.queuecast.network.Network;
-import io.queuecast.simulation.DeclaredTraffic;
-import io.queuecast.simulation.SavedRandom;
-import io.queuecast.simulation.Transit;
+import io.queuecast.simulation.link.Transit;
+import io.queuecast.simulation.random.SplitMix64;
+import io.queuecast.simulation.sender.DeclaredTraffic;
 import io.queuecast.state.Archive;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,7 +22,7 @@ final class Replay implements Transit.Observer {
   private final List<ObjectiveMonitor> objectives;
   private final ObjectiveMonitor[][] onLinks;
   private final ObjectiveMonitor[][] onStreams;
-  private final SavedRandom random;
+  private final SplitMix64 random;
   private final Transit transit;
   private final DeclaredTraffic declared;
   private final long[] entered;
@@ -47,7 +47,7 @@ final class Replay implements Transit.Observer {
     group = plan.group();
     this.objectives = objectives;
     stepStart = startNanos;
-    random = new SavedRandom(startNanos);
+    random = new SplitMix64(startNanos);
     transit = new Transit(group, 1e9, random, this);
     declared = new DeclaredTraffic(group, startNanos, random);
     entered = new long[group.streams().size()];

@@ -1,8 +1,8 @@
 package io.queuecast.forecast;
 
-import io.queuecast.network.Journey;
 import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
+import io.queuecast.network.path.Journey;
 import io.queuecast.state.Archive;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -1,8 +1,10 @@
 package io.queuecast.horizon;
 
+import io.queuecast.horizon.chain.QueueChain;
+import io.queuecast.horizon.continuous.ContinuousQueue;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.queue.Completions;
+import io.queuecast.queue.solver.Completions;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -41,7 +43,8 @@ public final class IntervalAverages {
   private final double seconds;
   private final Start start;
 
-  public IntervalAverages(MarkovLink link, double seconds, Start start) {
+  public IntervalAverages(MarkovLink markovLink, double seconds, Start start) {
+    ContinuousQueue link = markovLink.queue;
     Require.that(
         link.isPhaseType() || link.serviceVariability() < 1e-12,
         "averages need exponential, Erlang, MAP or fixed service");

@@ -1,5 +1,6 @@
 package io.queuecast.horizon;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -34,16 +35,33 @@ public final class Start {
     return new Start(phase.clone(), Double.NaN);
   }
 
-  /** Whether the backlog is left to the long run. */
-  boolean isStationary() {
+  /**
+   * Whether the backlog is left to the long run.
+   *
+   * @hidden
+   */
+  @Internal
+  public boolean isStationary() {
     return Double.isNaN(backlog);
   }
 
-  double packets() {
+  /**
+   * The backlog, unless it is left to the long run.
+   *
+   * @hidden
+   */
+  @Internal
+  public double packets() {
     return backlog;
   }
 
-  double[] phaseOr(Supplier<double[]> stationary) {
+  /**
+   * The law of the phase, or the stationary one if none was given.
+   *
+   * @hidden
+   */
+  @Internal
+  public double[] phaseOr(Supplier<double[]> stationary) {
     return phase == null ? stationary.get() : phase;
   }
 }

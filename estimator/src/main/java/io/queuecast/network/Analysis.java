@@ -2,10 +2,11 @@ package io.queuecast.network;
 
 import io.queuecast.Internal;
 import io.queuecast.horizon.Violation;
+import io.queuecast.network.path.Journey;
 import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.MarkedTraffic;
-import io.queuecast.traffic.Reduction;
+import io.queuecast.traffic.marked.MarkedTraffic;
+import io.queuecast.traffic.marked.Reduction;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,10 +1,11 @@
 package io.queuecast.network;
 
+import io.queuecast.network.path.Journey;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.MarkedTraffic;
 import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.OnOff;
-import io.queuecast.traffic.Reduction;
+import io.queuecast.traffic.marked.MarkedTraffic;
+import io.queuecast.traffic.marked.Reduction;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

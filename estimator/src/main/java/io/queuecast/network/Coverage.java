@@ -1,9 +1,9 @@
 package io.queuecast.network;
 
 import io.queuecast.queue.Buffer;
-import io.queuecast.traffic.MarkedTraffic;
 import io.queuecast.traffic.MarkovArrivals;
-import io.queuecast.traffic.Reduction;
+import io.queuecast.traffic.marked.MarkedTraffic;
+import io.queuecast.traffic.marked.Reduction;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;

@@ -1,8 +1,9 @@
 package io.queuecast.network;
 
+import io.queuecast.network.path.Journey;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;

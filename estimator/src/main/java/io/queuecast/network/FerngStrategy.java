@@ -1,14 +1,15 @@
 package io.queuecast.network;
 
-import io.queuecast.fit.Mmpp2Match;
+import io.queuecast.fit.gaps.Mmpp2Match;
+import io.queuecast.network.path.Journey;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.Buffer;
-import io.queuecast.queue.EmbeddedQueue;
 import io.queuecast.queue.Service;
-import io.queuecast.queue.ServiceLaw;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.queue.solver.EmbeddedQueue;
+import io.queuecast.queue.solver.ServiceLaw;
 import io.queuecast.traffic.MarkovArrivals;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

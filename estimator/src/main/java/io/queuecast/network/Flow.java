@@ -1,6 +1,6 @@
 package io.queuecast.network;
 
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import org.jspecify.annotations.Nullable;
 
 /**

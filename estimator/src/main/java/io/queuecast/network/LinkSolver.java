@@ -1,16 +1,16 @@
 package io.queuecast.network;
 
-import io.queuecast.horizon.SlottedModel;
+import io.queuecast.horizon.slotted.SlottedModel;
 import io.queuecast.queue.Buffer;
-import io.queuecast.queue.Completions;
-import io.queuecast.queue.EmbeddedQueue;
-import io.queuecast.queue.MarkovQueue;
 import io.queuecast.queue.Service;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.queue.TooLongException;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.queue.solver.Completions;
+import io.queuecast.queue.solver.EmbeddedQueue;
+import io.queuecast.queue.solver.MarkovQueue;
+import io.queuecast.queue.solver.TooLongException;
 import io.queuecast.traffic.OnOff;
-import io.queuecast.traffic.Reduction;
+import io.queuecast.traffic.marked.MarkedTraffic;
+import io.queuecast.traffic.marked.Reduction;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;

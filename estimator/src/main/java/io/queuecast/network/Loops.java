@@ -1,6 +1,7 @@
 package io.queuecast.network;
 
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.network.path.Journey;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;

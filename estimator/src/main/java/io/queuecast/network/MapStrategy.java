@@ -1,11 +1,12 @@
 package io.queuecast.network;
 
+import io.queuecast.network.path.Journey;
 import io.queuecast.numerics.Require;
-import io.queuecast.queue.Completions;
-import io.queuecast.queue.MapMap1;
 import io.queuecast.queue.Service;
-import io.queuecast.traffic.GapMoments;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.queue.solver.Completions;
+import io.queuecast.queue.solver.MapMap1;
+import io.queuecast.traffic.marked.GapMoments;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;

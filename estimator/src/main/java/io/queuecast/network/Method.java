@@ -1,7 +1,7 @@
 package io.queuecast.network;
 
 import io.queuecast.numerics.Require;
-import io.queuecast.queue.MapMap1;
+import io.queuecast.queue.solver.MapMap1;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;

@@ -1,6 +1,7 @@
 package io.queuecast.network;
 
 import io.queuecast.Internal;
+import io.queuecast.network.path.Journey;
 import io.queuecast.numerics.Require;
 import io.queuecast.traffic.TrafficModel;
 import java.util.HashMap;

@@ -1,17 +1,19 @@
 package io.queuecast.network;
 
 import io.queuecast.horizon.Criterion;
-import io.queuecast.horizon.LinkModel;
 import io.queuecast.horizon.MarkovLink;
 import io.queuecast.horizon.Outlook;
-import io.queuecast.horizon.SlottedModel;
 import io.queuecast.horizon.Start;
 import io.queuecast.horizon.Violation;
+import io.queuecast.horizon.continuous.ContinuousQueue;
+import io.queuecast.horizon.slotted.SlottedModel;
+import io.queuecast.network.path.Journey;
+import io.queuecast.network.path.PathLoss;
 import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.Service;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.MarkedTraffic;
-import io.queuecast.traffic.Reduction;
+import io.queuecast.traffic.marked.MarkedTraffic;
+import io.queuecast.traffic.marked.Reduction;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -65,11 +67,11 @@ final class ObjectiveSolver {
       Strategy.Visit visit = solved.visits.get(part.getKey());
       if (visit != null) {
         Start from = start.apply(part.getKey());
-        LinkModel model =
-            model(
+        Function<Criterion, Outlook> solver =
+            solver(
                 new Offer(network.link(part.getKey()), visit.offered(), network.streams()),
                 counted);
-        List<Outlook> outlooks = part.getValue().stream().map(model::solve).toList();
+        List<Outlook> outlooks = part.getValue().stream().map(solver).toList();
         answers.add(outlooks.stream().map(outlook -> outlook.from(from)).toList());
         error += outlooks.get(outlooks.size() - 1).error(from);
       }
@@ -136,10 +138,10 @@ final class ObjectiveSolver {
     return Math.max(rest, 1e-6 * limit);
   }
 
-  private static LinkModel model(Offer offer, IntPredicate counted) {
+  private static Function<Criterion, Outlook> solver(Offer offer, IntPredicate counted) {
     Optional<SlottedModel> slotted = LinkSolver.onSlots(offer, 32);
     if (slotted.isPresent()) {
-      return slotted.get().queue(offer.rate() / offer.load(), offer.capacity(), counted);
+      return slotted.get().queue(offer.rate() / offer.load(), offer.capacity(), counted)::solve;
     }
     Service service = offer.link.service();
     int phases =
@@ -167,10 +169,12 @@ final class ObjectiveSolver {
       traffic = mine.superpose(Reduction.reduce(others, phases / mine.phases()));
     }
     return new MarkovLink(
-        traffic,
-        counted,
-        service,
-        service instanceof Service.Markovian ? null : offer.law(),
-        offer.levels());
+            new ContinuousQueue(
+                traffic,
+                counted,
+                service,
+                service instanceof Service.Markovian ? null : offer.law(),
+                offer.levels()))
+        ::solve;
   }
 }

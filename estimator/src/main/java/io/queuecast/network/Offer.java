@@ -1,8 +1,8 @@
 package io.queuecast.network;
 
 import io.queuecast.queue.Buffer;
-import io.queuecast.queue.ServiceLaw;
 import io.queuecast.queue.SteadyState;
+import io.queuecast.queue.solver.ServiceLaw;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;

@@ -1,11 +1,12 @@
 package io.queuecast.network;
 
-import io.queuecast.fit.MmbpMatch;
-import io.queuecast.queue.Completions;
-import io.queuecast.queue.MarkovQueue;
+import io.queuecast.fit.gaps.MmbpMatch;
+import io.queuecast.network.path.Journey;
 import io.queuecast.queue.Service;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.queue.solver.Completions;
+import io.queuecast.queue.solver.MarkovQueue;
 import io.queuecast.traffic.MarkovArrivals;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;

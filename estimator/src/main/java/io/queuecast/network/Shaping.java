@@ -1,12 +1,12 @@
 package io.queuecast.network;
 
-import io.queuecast.queue.Completions;
-import io.queuecast.queue.MarkovQueue;
 import io.queuecast.queue.Service;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.queue.TooLongException;
-import io.queuecast.traffic.MarkedTraffic;
-import io.queuecast.traffic.Reduction;
+import io.queuecast.queue.solver.Completions;
+import io.queuecast.queue.solver.MarkovQueue;
+import io.queuecast.queue.solver.TooLongException;
+import io.queuecast.traffic.marked.MarkedTraffic;
+import io.queuecast.traffic.marked.Reduction;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;

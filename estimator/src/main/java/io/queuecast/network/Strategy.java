@@ -1,7 +1,8 @@
 package io.queuecast.network;
 
+import io.queuecast.network.path.Journey;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntFunction;

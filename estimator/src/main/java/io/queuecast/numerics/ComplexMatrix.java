@@ -1,16 +1,12 @@
 package io.queuecast.numerics;
 
-import io.queuecast.Internal;
 import org.apache.commons.math3.complex.Complex;
 import org.ejml.simple.SimpleMatrix;
 
 /**
  * A small dense complex matrix. EJML's has no product that skips zeros, and the transform solver
  * spends nearly all of its time on products of block-triangular ones. Instances never change.
- *
- * @hidden
  */
-@Internal
 public final class ComplexMatrix {
   private final int rows;
   private final int columns;

@@ -1,6 +1,5 @@
 package io.queuecast.numerics;
 
-import io.queuecast.Internal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -11,10 +10,7 @@ import org.apache.commons.math3.complex.Complex;
  * Recovers functions at one point from their Laplace transforms, or sequences from their generating
  * functions at e⁻ˢ, by the Fourier series with Euler summation (Abate and Whitt, Queueing Systems
  * 10, 1992). The error from aliasing is e^(−2 × abscissa × t) times the function at 3t.
- *
- * @hidden
  */
-@Internal
 public final class EulerInversion {
   /** How many of the last terms are tapered. */
   private static final int TAPERED = 10;

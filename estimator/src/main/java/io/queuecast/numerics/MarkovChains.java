@@ -1,15 +1,11 @@
 package io.queuecast.numerics;
 
-import io.queuecast.Internal;
 
 /**
  * Markov chain solvers that never subtract, so that a probability of 1e-15 keeps as many digits as
  * one of 0.5. The method is that of Grassmann, Taksar and Heyman (Operations Research 33, 1985):
  * each pivot is the sum of what leaves a state, not one minus what stays. Both cost O(n³).
- *
- * @hidden
  */
-@Internal
 public final class MarkovChains {
   /** Unnormalised weights are scaled back when they pass this, long before they overflow. */
   private static final double RESCALE_ABOVE = 1e100;

@@ -1,15 +1,9 @@
 package io.queuecast.numerics;
 
-import io.queuecast.Internal;
 import java.util.Arrays;
 import org.ejml.simple.SimpleMatrix;
 
-/**
- * What the matrix-analytic formulas need beyond EJML's own operations.
- *
- * @hidden
- */
-@Internal
+/** What the matrix-analytic formulas need beyond EJML's own operations. */
 public final class Matrices {
   private Matrices() {}
 

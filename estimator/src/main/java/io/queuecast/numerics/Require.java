@@ -1,14 +1,8 @@
 package io.queuecast.numerics;
 
-import io.queuecast.Internal;
 import java.util.Locale;
 
-/**
- * Argument checks whose messages name the quantity, the value and what would be accepted.
- *
- * @hidden
- */
-@Internal
+/** Argument checks whose messages name the quantity, the value and what would be accepted. */
 public final class Require {
   private Require() {}
 

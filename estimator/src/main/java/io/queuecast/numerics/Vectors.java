@@ -1,14 +1,8 @@
 package io.queuecast.numerics;
 
-import io.queuecast.Internal;
 import java.util.Arrays;
 
-/**
- * Loops over plain arrays, written so that the JIT compiler vectorises them.
- *
- * @hidden
- */
-@Internal
+/** Loops over plain arrays, written so that the JIT compiler vectorises them. */
 public final class Vectors {
   private Vectors() {}
 

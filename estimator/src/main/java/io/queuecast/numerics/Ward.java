@@ -1,15 +1,9 @@
 package io.queuecast.numerics;
 
-import io.queuecast.Internal;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/**
- * Ward's agglomerative clustering of weighted points, in about quadratic time.
- *
- * @hidden
- */
-@Internal
+/** Ward's agglomerative clustering of weighted points, in about quadratic time. */
 public final class Ward {
   private final double[][] centres;
   private final double[] weights;

@@ -1,5 +1,6 @@
 package io.queuecast.simulation;
 
+import io.queuecast.Internal;
 import io.queuecast.network.Link;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
@@ -104,7 +105,13 @@ public final class ReplayedLink {
         / mostPackets;
   }
 
-  void transfer(Archive archive) {
+  /**
+   * Saves or restores it.
+   *
+   * @hidden
+   */
+  @Internal
+  public void transfer(Archive archive) {
     busySince = archive.of(busySince);
     workSinceBusy = archive.of(workSinceBusy);
     headStarted = archive.of(headStarted);

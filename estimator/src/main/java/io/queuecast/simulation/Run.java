@@ -3,6 +3,8 @@ package io.queuecast.simulation;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
+import io.queuecast.simulation.link.Transit;
+import io.queuecast.simulation.sender.Source;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;

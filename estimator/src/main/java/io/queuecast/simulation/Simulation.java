@@ -2,13 +2,13 @@ package io.queuecast.simulation;
 
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
-import io.queuecast.network.Journey;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
 import io.queuecast.network.UnsolvableException;
 import io.queuecast.network.UnstableException;
+import io.queuecast.network.path.Journey;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.Buffer;

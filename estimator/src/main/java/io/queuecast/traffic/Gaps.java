@@ -1,5 +1,6 @@
 package io.queuecast.traffic;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
 import java.util.ArrayList;
@@ -15,8 +16,13 @@ public final class Gaps {
   private final SimpleMatrix afterArrival;
   private final double slot;
 
-  /** From the rates without and with an arrival. */
-  Gaps(SimpleMatrix d0, SimpleMatrix d1, double[] stationary, double slot) {
+  /**
+   * From the rates without and with an arrival.
+   *
+   * @hidden
+   */
+  @Internal
+  public Gaps(SimpleMatrix d0, SimpleMatrix d1, double[] stationary, double slot) {
     this.d0 = d0;
     this.d1 = d1;
     this.slot = slot;

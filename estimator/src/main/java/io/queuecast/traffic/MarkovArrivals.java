@@ -3,6 +3,7 @@ package io.queuecast.traffic;
 import io.queuecast.Internal;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;

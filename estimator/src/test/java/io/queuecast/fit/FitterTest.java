@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.queuecast.Networks;
-import io.queuecast.simulation.DeclaredTraffic;
+import io.queuecast.simulation.sender.DeclaredTraffic;
 import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.TrafficModel;
 import java.util.ArrayList;

@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.queuecast.fit.hmm.Fitted;
+import io.queuecast.fit.hmm.SlidingFit;
+import io.queuecast.fit.hmm.SlotCounts;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.distribution.PoissonDistribution;

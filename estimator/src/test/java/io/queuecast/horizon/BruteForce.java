@@ -1,10 +1,11 @@
 package io.queuecast.horizon;
 
+import io.queuecast.horizon.continuous.ContinuousQueue;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.Service;
-import io.queuecast.queue.ServiceLaw;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.queue.solver.ServiceLaw;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -56,11 +57,12 @@ final class BruteForce {
 
   MarkovLink link() {
     return new MarkovLink(
-        traffic,
-        stream -> stream == 0,
-        new Service.Erlang(1, 1),
-        ServiceLaw.erlang(1, 1),
-        capacity);
+        new ContinuousQueue(
+            traffic,
+            stream -> stream == 0,
+            new Service.Erlang(1, 1),
+            ServiceLaw.erlang(1, 1),
+            capacity));
   }
 
   /** One tick, on a table by state, counted packets and losses. The last row and column absorb. */

@@ -3,6 +3,8 @@ package io.queuecast.horizon;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.queuecast.horizon.chain.QueueChain;
+import io.queuecast.horizon.transform.TransformSolver;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.Service;
 import io.queuecast.traffic.MarkovArrivals;
@@ -49,7 +51,9 @@ class MarkovLinkTest {
     exact.forEach(
         (criterion, p) -> {
           for (Outlook outlook :
-              List.of(oracle.link().solve(criterion), oracle.link().byTransform(criterion))) {
+              List.of(
+                  oracle.link().solve(criterion),
+                  new TransformSolver(oracle.link().queue, criterion))) {
             assertThat(outlook.from(start(backlog)).probability())
                 .as("%s", criterion)
                 .isCloseTo(p, withinPercentage(0.01));
@@ -86,12 +90,12 @@ class MarkovLinkTest {
       double seconds,
       double threshold) {
     MarkovLink link = new BruteForce(seed, phases, capacity, load, twoStreams).link();
-    QueueChain chain = new QueueChain(link, link.completions(), capacity);
+    QueueChain chain = new QueueChain(link.queue, link.queue.completions(), capacity);
     double exact =
         Vectors.dot(
             chain.law(start(backlog)), chain.exceeding(seconds, threshold, QueueChain.Move::lost));
     assertThat(
-            link.byTransform(Criterion.loss(seconds(seconds), threshold))
+            new TransformSolver(link.queue, Criterion.loss(seconds(seconds), threshold))
                 .from(start(backlog))
                 .probability())
         .isCloseTo(exact, withinPercentage(1));

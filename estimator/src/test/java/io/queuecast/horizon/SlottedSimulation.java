@@ -1,5 +1,7 @@
 package io.queuecast.horizon;
 
+import io.queuecast.horizon.slotted.SlottedQueue;
+import io.queuecast.horizon.slotted.SlottedSolver;
 import io.queuecast.network.Link;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;

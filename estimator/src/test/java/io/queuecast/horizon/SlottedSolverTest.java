@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.queuecast.horizon.slotted.Discretization;
+import io.queuecast.horizon.slotted.SlotLoad;
+import io.queuecast.horizon.slotted.SlottedQueue;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
 import java.util.List;
@@ -68,7 +71,7 @@ class SlottedSolverTest {
     SlottedQueue queue = queue(capacity, loads, share);
     double computed =
         queue
-            .solve(Criterion.loss(period(period), threshold), Resolution.LIVE)
+            .solve(Criterion.loss(period(period), threshold), Discretization.LIVE)
             .from(Start.of(certain(0, queue), 0))
             .level();
     double simulated = new SlottedSimulation(queue).level(period(period), threshold, periods);
@@ -89,7 +92,7 @@ class SlottedSolverTest {
     SlottedQueue queue = queue(32, "0.2/0.7/1.4", 1);
     double computed =
         queue
-            .solve(Criterion.loss(period(period), 0.01), Resolution.LIVE)
+            .solve(Criterion.loss(period(period), 0.01), Discretization.LIVE)
             .from(Start.of(certain(phase, queue), backlog))
             .probability();
     double simulated =
@@ -119,7 +122,7 @@ class SlottedSolverTest {
     SlottedQueue queue = queue(capacity, Double.toString(load), 1);
     double computed =
         queue
-            .solve(Criterion.loss(new Period.Block(1), 0), Resolution.LIVE)
+            .solve(Criterion.loss(new Period.Block(1), 0), Discretization.LIVE)
             .from(Start.of(new double[] {1}, 0))
             .level();
     assertThat(computed / loss).isBetween(0.5, 2.0);
@@ -138,7 +141,7 @@ class SlottedSolverTest {
               1000);
       Violation violation =
           queue
-              .solve(Criterion.loss(period("1000ms"), 0.001), Resolution.LIVE)
+              .solve(Criterion.loss(period("1000ms"), 0.001), Discretization.LIVE)
               .from(Start.of(new double[] {1}, 0));
       assertThat(violation.level()).isCloseTo(load > 1 ? 1 : 0, within(1e-9));
     }

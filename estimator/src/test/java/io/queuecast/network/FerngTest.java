@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.queuecast.Networks;
-import io.queuecast.fit.Mmpp2Match;
+import io.queuecast.fit.gaps.Mmpp2Match;
 import io.queuecast.queue.Service;
 import io.queuecast.queue.SteadyState;
 import io.queuecast.traffic.Gaps;

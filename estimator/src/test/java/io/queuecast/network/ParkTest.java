@@ -5,13 +5,13 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.queuecast.Networks;
-import io.queuecast.fit.MmbpMatch;
+import io.queuecast.fit.gaps.MmbpMatch;
 import io.queuecast.numerics.Matrices;
-import io.queuecast.queue.Completions;
-import io.queuecast.queue.MarkovQueue;
 import io.queuecast.queue.Service;
-import io.queuecast.traffic.MarkedTraffic;
+import io.queuecast.queue.solver.Completions;
+import io.queuecast.queue.solver.MarkovQueue;
 import io.queuecast.traffic.MarkovArrivals;
+import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.queuecast.Networks;
 import io.queuecast.numerics.Vectors;
+import io.queuecast.traffic.marked.MarkedTraffic;
+import io.queuecast.traffic.marked.Reduction;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;

@@ -69,10 +69,10 @@ class FallingBehindTest {
     for (int step = 0; step < 18; step++) {
       char result = '-';
       try {
-        Runnable pulse = guard.watch(NETWORK.objectives().get(0));
+        Runnable deadlineCheck = guard.watch(NETWORK.objectives().get(0));
         result = 'x';
         clock.addAndGet(step == 1 || (step >= 3 && step < 12) || step == 16 ? 11 : 10);
-        pulse.run();
+        deadlineCheck.run();
         result = 'o';
       } catch (ArithmeticException e) {
         assertThat(e).hasMessageContaining("solve-timeout");

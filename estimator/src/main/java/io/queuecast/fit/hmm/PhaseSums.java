@@ -1,0 +1,63 @@
+package io.queuecast.fit.hmm;
+
+import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
+
+/** The sufficient statistics of a stretch of slots: what EM expects each phase to have seen. */
+final class PhaseSums {
+  /** Slots spent in each phase. */
+  final double[] slots;
+
+  /** The sum over those slots of their work squared. */
+  final double[] workSquared;
+
+  /** Changes from the row's phase to the column's, staying included. */
+  final double[][] changes;
+
+  /** For each column of {@link SlotCounts}, its total in each phase. */
+  final double[][] totals;
+
+  PhaseSums(int phases, int columns) {
+    slots = new double[phases];
+    workSquared = new double[phases];
+    changes = new double[phases][phases];
+    totals = new double[columns][phases];
+  }
+
+  /** Something for {@link #transfer} to read into. */
+  static PhaseSums blank(int streams) {
+    return new PhaseSums(1, SlotCounts.FIRST_STREAM + streams);
+  }
+
+  void add(double weight, PhaseSums other) {
+    Vectors.addScaled(slots, weight, other.slots, slots.length);
+    Vectors.addScaled(workSquared, weight, other.workSquared, slots.length);
+    for (int i = 0; i < changes.length; i++) {
+      Vectors.addScaled(changes[i], weight, other.changes[i], slots.length);
+    }
+    for (int c = 0; c < totals.length; c++) {
+      Vectors.addScaled(totals[c], weight, other.totals[c], slots.length);
+    }
+  }
+
+  /** Returns these sums, or those read. */
+  PhaseSums transfer(Archive archive) {
+    int phases = archive.count(slots.length);
+    PhaseSums own = archive.isReading() ? new PhaseSums(phases, totals.length) : this;
+    archive.into(own.slots);
+    archive.into(own.workSquared);
+    archive.into(own.changes);
+    archive.into(own.totals);
+    return own;
+  }
+
+  double total(int column) {
+    return Vectors.sum(totals[column]);
+  }
+
+  /** The sum of the squared distances of a phase's work from its mean. */
+  double scatter(int phase) {
+    double work = totals[SlotCounts.WORK][phase];
+    return slots[phase] > 0 ? Math.max(0, workSquared[phase] - work * work / slots[phase]) : 0;
+  }
+}

@@ -1,0 +1,58 @@
+package io.queuecast.fit.hmm;
+
+import io.queuecast.state.Archive;
+import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+
+/**
+ * Notices when the traffic has moved to a new level: the last few steps all lie outside the range
+ * of the window's earlier ones, on one side, and their mean is well away from theirs.
+ */
+final class ShiftDetector {
+  static final int STEPS = 3;
+
+  private static final int FEWEST_EARLIER = 12;
+  private static final double LEAST_CHANGE = 0.1;
+
+  /**
+   * How far outside, as a share of the range: self-similar traffic sets new records all the time.
+   */
+  private static final double MARGIN = 0.25;
+
+  private final int windowSteps;
+  private final List<Double> work = new ArrayList<>();
+
+  ShiftDetector(int windowSteps) {
+    this.windowSteps = windowSteps;
+  }
+
+  /** Takes a step's work, and returns whether a shift began {@link #STEPS} steps ago. */
+  boolean add(double stepWork) {
+    work.add(stepWork);
+    while (work.size() > windowSteps) {
+      work.remove(0);
+    }
+    if (work.size() < FEWEST_EARLIER + STEPS) {
+      return false;
+    }
+    List<Double> earlier = work.subList(0, work.size() - STEPS);
+    DoubleSummaryStatistics before =
+        earlier.stream().mapToDouble(Double::doubleValue).summaryStatistics();
+    DoubleSummaryStatistics after =
+        work.stream().skip(earlier.size()).mapToDouble(Double::doubleValue).summaryStatistics();
+    double margin = MARGIN * (before.getMax() - before.getMin());
+    boolean shifted =
+        (after.getMin() > before.getMax() + margin || after.getMax() < before.getMin() - margin)
+            && Math.abs(after.getAverage() - before.getAverage())
+                > LEAST_CHANGE * before.getAverage();
+    if (shifted) {
+      earlier.clear();
+    }
+    return shifted;
+  }
+
+  void transfer(Archive archive) {
+    archive.each(work, () -> 0.0, (amount, same) -> archive.of(amount.doubleValue()));
+  }
+}

@@ -1,0 +1,210 @@
+package io.queuecast.fit.hmm;
+
+import io.queuecast.fit.Shape;
+import io.queuecast.numerics.Vectors;
+import io.queuecast.state.Archive;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps a hidden Markov model fitted to a sliding window of slots, by a round of EM a step from the
+ * last fit. Now and then a fit from scratch, with more, fewer or as many phases, challenges it
+ * under Akaike's criterion. Not safe for use by several threads.
+ *
+ * <p>Memory and time are bounded at any rate. Only the newest slots are kept and weighed again.
+ * Older steps stay in the window as the statistics they last produced, which makes this the
+ * incremental EM of Neal and Hinton (1998).
+ */
+public final class SlidingFit {
+  private static final int KEPT_SLOTS = 8192;
+  private static final int COLD_ROUNDS = 15;
+  private static final int[] LADDER = {1, 2, 3, 4, 6, 8};
+  private static final int CHALLENGES_A_WINDOW = 4;
+
+  /** What the steps before a shift still count for: their rare bursts are worth remembering. */
+  private static final double BEFORE_SHIFT = 0.03;
+
+  /** The gain a slot for which a fit to the kept slots alone is worth losing the older steps. */
+  private static final double DECISIVE_GAIN = 0.05;
+
+  /** A chain, and its last E step. */
+  private record Attempt(HiddenChain chain, ForwardBackward expected, PhaseSums sums) {
+    double score() {
+      return expected.logLikelihood - chain.penalty(sums);
+    }
+  }
+
+  private final Shape shape;
+  private final int windowSteps;
+  private final ShiftDetector shifts;
+  private final List<SlotCounts> kept = new ArrayList<>();
+
+  /** The statistics of the window's steps before the kept ones, oldest first. */
+  private final List<PhaseSums> settled = new ArrayList<>();
+
+  private @Nullable HiddenChain present;
+  private List<PhaseSums> keptSums = new ArrayList<>();
+  private long steps;
+  private long sinceShift = Long.MAX_VALUE / 2;
+  private int challenges;
+
+  public SlidingFit(Shape shape, int windowSteps) {
+    this.shape = shape;
+    this.windowSteps = windowSteps;
+    shifts = new ShiftDetector(windowSteps);
+  }
+
+  /** Fits all of some slots at once, with so many phases or else the number that they support. */
+  public static Fitted fit(Shape shape, SlotCounts slots, double slotSeconds, OptionalInt phases) {
+    SlidingFit fit = new SlidingFit(shape, 1);
+    fit.kept.add(slots);
+    Attempt best = phases.isPresent() ? fit.cold(phases.getAsInt()) : fit.bestOnLadder();
+    for (int round = 0; round < 10 * COLD_ROUNDS; round++) {
+      best = fit.round(best.chain, false);
+    }
+    return new Fitted(best.chain, slotSeconds, best.sums, best.expected.filtered);
+  }
+
+  /** Slides the window on by one step and refits. Empty while the window holds no traffic. */
+  public Optional<Fitted> add(SlotCounts step, double slotSeconds) {
+    slide(step);
+    sinceShift =
+        shifts.add(Vectors.sum(step.columns[SlotCounts.WORK]))
+            ? ShiftDetector.STEPS
+            : sinceShift + 1;
+    boolean heard =
+        kept.stream().anyMatch(counts -> Vectors.sum(counts.columns[SlotCounts.WORK]) > 0);
+    if (!heard
+        && (present == null
+            || kept.stream().allMatch(counts -> counts.slots() == 0)
+            || settled.stream().allMatch(sums -> sums.total(SlotCounts.WORK) == 0))) {
+      present = null;
+      settled.clear();
+      keptSums.clear();
+      return Optional.empty();
+    }
+    HiddenChain last = present;
+    present = null; // Should this fit fail, the next starts afresh, without the sums of this chain.
+    if (last == null) {
+      settled.clear();
+    }
+    boolean outgrown = !settled.isEmpty() || (long) step.slots() * windowSteps > KEPT_SLOTS;
+    Attempt fit;
+    // As the window first fills, start afresh whenever it has grown fourfold, and once it is full.
+    boolean grown =
+        ++steps == windowSteps
+            || (steps < windowSteps
+                && Long.bitCount(steps) == 1
+                && Long.numberOfTrailingZeros(steps) % 2 == 0);
+    if (last == null
+        || (heard && settled.isEmpty() && (grown || sinceShift == ShiftDetector.STEPS))) {
+      fit = outgrown ? cold(mostPhases()) : bestOnLadder();
+    } else {
+      fit = round(last, true);
+      if (heard
+          && (steps % Math.max(1, windowSteps / CHALLENGES_A_WINDOW) == 0
+              || sinceShift == ShiftDetector.STEPS)) {
+        fit = challenge(fit, outgrown);
+      }
+    }
+    present = fit.chain;
+    keptSums = new ArrayList<>(fit.expected.sums);
+    Fitted fitted = new Fitted(fit.chain, slotSeconds, fit.sums, fit.expected.filtered);
+    fit.chain.reviveUnusedPhase(fit.sums, kept);
+    return Optional.of(fitted);
+  }
+
+  /** Saves or restores a fit to the slots of so many streams. */
+  public void transfer(Archive archive, int streams) {
+    shifts.transfer(archive);
+    archive.each(kept, () -> new SlotCounts(0, streams), SlotCounts::transfer);
+    archive.each(settled, () -> PhaseSums.blank(streams), PhaseSums::transfer);
+    archive.each(keptSums, () -> PhaseSums.blank(streams), PhaseSums::transfer);
+    present =
+        archive
+            .maybe(
+                Optional.ofNullable(present),
+                () -> new HiddenChain(shape, 1),
+                HiddenChain::transfer)
+            .orElse(null);
+    steps = archive.of(steps);
+    sinceShift = archive.of(sinceShift);
+    challenges = archive.of(challenges);
+  }
+
+  /** Solving costs the square of the phases. A frame's phase has a variance too, so fewer serve. */
+  private int mostPhases() {
+    return shape == Shape.SPREAD ? 8 : 6;
+  }
+
+  private void slide(SlotCounts step) {
+    kept.add(step);
+    while (kept.size() > 1
+        && (kept.size() > windowSteps
+            || kept.stream().mapToInt(SlotCounts::slots).sum() > KEPT_SLOTS)) {
+      kept.remove(0);
+      if (!keptSums.isEmpty()) {
+        settled.add(keptSums.remove(0));
+      }
+    }
+    while (settled.size() + kept.size() > windowSteps) {
+      settled.remove(0);
+    }
+  }
+
+  private Attempt challenge(Attempt holder, boolean outgrown) {
+    int rung = Arrays.binarySearch(LADDER, holder.chain.phases) + (challenges++ % 3 - 1);
+    int phases =
+        outgrown
+            ? mostPhases()
+            : Math.min(mostPhases(), LADDER[Math.max(0, Math.min(LADDER.length - 1, rung))]);
+    Attempt challenger = cold(phases);
+    boolean wins =
+        settled.isEmpty()
+            ? challenger.score() > holder.score()
+            : challenger.expected.logLikelihood - holder.expected.logLikelihood
+                    > DECISIVE_GAIN * kept.stream().mapToInt(SlotCounts::slots).sum()
+                && sinceShift < windowSteps;
+    if (wins) {
+      settled.clear();
+    }
+    return wins ? challenger : holder;
+  }
+
+  private Attempt bestOnLadder() {
+    return IntStream.of(LADDER)
+        .filter(phases -> phases <= mostPhases())
+        .mapToObj(this::cold)
+        .max(Comparator.comparingDouble(Attempt::score))
+        .orElseThrow();
+  }
+
+  private Attempt cold(int phases) {
+    HiddenChain chain = new HiddenChain(shape, phases, kept);
+    for (int round = 1; round < (phases == 1 ? 2 : COLD_ROUNDS); round++) {
+      round(chain, false);
+    }
+    return round(chain, false);
+  }
+
+  private Attempt round(HiddenChain chain, boolean withSettled) {
+    ForwardBackward expected = new ForwardBackward(kept, chain);
+    List<PhaseSums> window =
+        withSettled
+            ? Stream.concat(settled.stream(), expected.sums.stream()).toList()
+            : expected.sums;
+    PhaseSums sums = new PhaseSums(chain.phases, kept.get(0).columns.length);
+    for (int i = 0; i < window.size(); i++) {
+      sums.add(window.size() - i > sinceShift ? BEFORE_SHIFT : 1, window.get(i));
+    }
+    chain.maximize(sums);
+    return new Attempt(chain, expected, sums);
+  }
+}

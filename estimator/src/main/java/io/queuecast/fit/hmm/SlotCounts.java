@@ -1,0 +1,55 @@
+package io.queuecast.fit.hmm;
+
+import io.queuecast.state.Archive;
+
+/**
+ * What was offered to a link in each slot of one step: work, the sum of its packets' squares,
+ * packets, and each stream's packets. Work is in bytes, or in packets where size does not matter.
+ */
+public final class SlotCounts {
+  static final int WORK = 0;
+  static final int SQUARES = 1;
+  static final int PACKETS = 2;
+
+  /** The part of the squares, and so of the work's variance, that sampling alone has added. */
+  static final int NOISE = 3;
+
+  static final int FIRST_STREAM = 4;
+
+  final double[][] columns;
+
+  public SlotCounts(int slots, int streams) {
+    columns = new double[FIRST_STREAM + streams][slots];
+  }
+
+  public void add(int slot, int stream, double work) {
+    addSample(slot, stream, work, 1);
+  }
+
+  /**
+   * Adds a packet that was sampled one in so many. The phases are then fitted to the thinned
+   * process, in which a sample is one large packet, and {@link Fitted} scales that back.
+   */
+  public void addSample(int slot, int stream, double work, double oneIn) {
+    columns[WORK][slot] += oneIn * work;
+    columns[SQUARES][slot] += oneIn * oneIn * work * work;
+    columns[PACKETS][slot] += oneIn;
+    columns[FIRST_STREAM + stream][slot] += oneIn;
+    if (oneIn > 1) {
+      columns[NOISE][slot] += oneIn * (oneIn - 1) * work * work;
+    }
+  }
+
+  public int slots() {
+    return columns[WORK].length;
+  }
+
+  /** Returns these counts, or those read. */
+  SlotCounts transfer(Archive archive) {
+    int slots = archive.count(slots());
+    SlotCounts own =
+        archive.isReading() ? new SlotCounts(slots, columns.length - FIRST_STREAM) : this;
+    archive.into(own.columns);
+    return own;
+  }
+}

@@ -1,0 +1,173 @@
+package io.queuecast.horizon.slotted;
+
+import io.queuecast.horizon.Criterion;
+import io.queuecast.horizon.Outlook;
+import io.queuecast.numerics.Require;
+import io.queuecast.numerics.Vectors;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
+
+/**
+ * A link that sends at a fixed rate, fed by traffic whose phase changes only between slots. Work is
+ * measured in <em>quanta</em>, the equal pieces in which it arrives; with packets of one size, a
+ * quantum is a packet.
+ */
+public final class SlottedQueue {
+  /**
+   * The traffic in one phase, and how its quanta turn into the packets that an objective counts.
+   *
+   * @param packetsPerAccepted packets in a quantum that the link takes
+   * @param packetsPerLost packets in a quantum that it drops
+   * @param share the chance that a packet belongs to the objective's stream; 1 for a whole link
+   */
+  public record Phase(
+      SlotLoad load, double packetsPerAccepted, double packetsPerLost, double share) {
+    /** Every quantum is one packet. */
+    public Phase(SlotLoad load, double share) {
+      this(load, 1, 1, share);
+    }
+
+    public Phase {
+      Require.positive("packets per accepted quantum", packetsPerAccepted);
+      Require.positive("packets per lost quantum", packetsPerLost);
+      Require.probability("a stream's share", share);
+    }
+  }
+
+  public final double slotSeconds;
+  public final double[][] transitions;
+  public final List<Phase> phases;
+  public final double drainRate;
+  public final double capacity;
+
+  /** The further losses that follow each of a counted stream's, as {@link PhaseLocking} finds. */
+  final double repeats;
+
+  private Map<List<Object>, BacklogLaw> laws = new ConcurrentHashMap<>();
+
+  /**
+   * Builds a queue.
+   *
+   * @param transitions the law of the next slot's phase, a row for each phase
+   * @param drainRate quanta sent a second
+   * @param capacity quanta the link holds; it may be infinite
+   */
+  public SlottedQueue(
+      double slotSeconds,
+      double[][] transitions,
+      List<Phase> phases,
+      double drainRate,
+      double capacity) {
+    this(slotSeconds, transitions, phases, drainRate, capacity, 0);
+  }
+
+  SlottedQueue(
+      double slotSeconds,
+      double[][] transitions,
+      List<Phase> phases,
+      double drainRate,
+      double capacity,
+      double repeats) {
+    this.repeats = repeats;
+    this.slotSeconds = Require.positive("the slot", slotSeconds);
+    this.transitions = Vectors.copy(transitions);
+    this.phases = List.copyOf(phases);
+    this.drainRate = Require.positive("the drain rate", drainRate);
+    this.capacity = capacity;
+    Require.that(capacity > 0, "the capacity must be above 0, but is %s", capacity);
+    Require.that(phases.size() == transitions.length, "the transitions need a row for each phase");
+  }
+
+  /** Solves a criterion as finely as a declared model deserves. */
+  public Outlook solve(Criterion criterion) {
+    return solve(criterion, Discretization.fine(phases.size()));
+  }
+
+  /** Solves a criterion as finely as asked. A start's backlog is in quanta. */
+  public Outlook solve(Criterion criterion, Discretization discretization) {
+    return solve(criterion, discretization, () -> {});
+  }
+
+  /** The same, running {@code deadlineCheck} often; it may throw to give the solution up. */
+  public Outlook solve(Criterion criterion, Discretization discretization, Runnable deadlineCheck) {
+    boolean safe =
+        criterion.threshold() >= 1
+            || Vectors.max(countedRates()) == 0
+            || (Double.isInfinite(capacity) && !criterion.limitsDelay());
+    return safe ? Outlook.NEVER : new SlottedSolver(this, criterion, discretization, deadlineCheck);
+  }
+
+  /** Quanta sent in a slot of work. */
+  double drain() {
+    return drainRate * slotSeconds;
+  }
+
+  boolean hasBatches() {
+    return phases.get(0).load.batch;
+  }
+
+  /** Counted packets a second in each phase. */
+  double[] countedRates() {
+    return phases.stream()
+        .mapToDouble(p -> p.load.mean() / slotSeconds * p.packetsPerAccepted * p.share)
+        .toArray();
+  }
+
+  /** The same traffic on shorter slots: each phase keeps its rate, share and mean duration. */
+  SlottedQueue withSlot(double seconds) {
+    double fraction = seconds / slotSeconds;
+    if (fraction > 1 - 1e-9 || hasBatches()) {
+      return this;
+    }
+    double[][] scaled = Vectors.copy(transitions);
+    for (int i = 0; i < scaled.length; i++) {
+      Vectors.scale(scaled[i], fraction);
+      scaled[i][i] += 1 - fraction;
+    }
+    List<Phase> shorter =
+        phases.stream()
+            .map(
+                p ->
+                    new Phase(
+                        p.load.over(fraction), p.packetsPerAccepted, p.packetsPerLost, p.share))
+            .toList();
+    return new SlottedQueue(seconds, scaled, shorter, drainRate, capacity, repeats);
+  }
+
+  SlottedQueue withCapacity(double quanta) {
+    return sharingLaws(
+        new SlottedQueue(slotSeconds, transitions, phases, drainRate, quanta, repeats));
+  }
+
+  /** The same queue with another share of each phase's packets counted. */
+  SlottedQueue withShares(double[] shares) {
+    List<Phase> counted =
+        IntStream.range(0, shares.length)
+            .mapToObj(
+                i ->
+                    new Phase(
+                        phases.get(i).load,
+                        phases.get(i).packetsPerAccepted,
+                        phases.get(i).packetsPerLost,
+                        shares[i]))
+            .toList();
+    return sharingLaws(
+        new SlottedQueue(slotSeconds, transitions, counted, drainRate, capacity, repeats));
+  }
+
+  private SlottedQueue sharingLaws(SlottedQueue other) {
+    other.laws = laws;
+    return other;
+  }
+
+  /**
+   * The backlog's long run on a grid. It does not depend on what is counted, so it is found once.
+   */
+  BacklogLaw backlog(int cells, boolean fineAtFull) {
+    return laws.computeIfAbsent(
+        List.of(capacity, cells, fineAtFull),
+        key -> new BacklogLaw(this, new BacklogGrid(capacity, cells, fineAtFull)));
+  }
+}

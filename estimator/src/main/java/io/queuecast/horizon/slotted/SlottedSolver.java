@@ -1,0 +1,283 @@
+package io.queuecast.horizon.slotted;
+
+import io.queuecast.horizon.Criterion;
+import io.queuecast.horizon.Outlook;
+import io.queuecast.horizon.Period;
+import io.queuecast.horizon.Start;
+import io.queuecast.horizon.Violation;
+import io.queuecast.numerics.MarkovChains;
+import io.queuecast.numerics.Vectors;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.special.Erf;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Solves a criterion on a {@link SlottedQueue}.
+ *
+ * <p>The link is a Markov chain over phase and backlog level, and {@link LossTails} gives the law
+ * of a period's bad packets from each state. An interval's threshold is a share of its own random
+ * count of packets, which is largest just when losses occur, so that count's mean and variance are
+ * carried along for each amount of loss.
+ *
+ * <p>The cost is bounded whatever the rate and the buffer, because backlog, loss and time are each
+ * cut into a bounded number of cells. Where a cell is wider than a packet, amounts are rounded at
+ * random, keeping their mean; that adds variance, so small probabilities come out high rather than
+ * low. The error estimate is the change from halving the cells.
+ */
+final class SlottedSolver implements Outlook {
+  /** Past this many times the delay limit every packet is late, so the buffer can be cut there. */
+  private static final double DELAY_REACH = 2.5;
+
+  private final SlottedQueue original;
+  private final Criterion criterion;
+  private final Discretization discretization;
+  private final Runnable deadlineCheck;
+  private final SlottedQueue queue;
+  private final BacklogGrid grid;
+
+  /** A packet is late if the backlog, itself included, is then above this many quanta. */
+  private final double lateAbove;
+
+  private final SlotKernel backlog;
+  private final double[] stationary;
+  private final double[] byState;
+  private final double longRun;
+
+  /** From each state, the mean over the horizon's periods; null in the long run. */
+  private final double @Nullable [] overHorizon;
+
+  SlottedSolver(
+      SlottedQueue original,
+      Criterion criterion,
+      Discretization discretization,
+      Runnable deadlineCheck) {
+    this.deadlineCheck = deadlineCheck;
+    this.original = original;
+    this.criterion = criterion;
+    this.discretization = discretization;
+    lateAbove = criterion.delaySeconds() * original.drainRate;
+    double reach =
+        Math.ceil(DELAY_REACH * lateAbove + 2 + (original.hasBatches() ? original.drain() : 0));
+    queue = original.withCapacity(Math.min(original.capacity, reach));
+    BacklogLaw law =
+        queue.backlog(
+            discretization.backlogCells(), !criterion.limitsDelay() && !queue.hasBatches());
+    grid = law.grid;
+    backlog = law.kernel;
+    stationary = law.stationary;
+    if (criterion.period() instanceof Period.Block block) {
+      byState = block(block.packets());
+      longRun = afterAnyPacket(stationary);
+    } else {
+      byState = interval(((Period.Interval) criterion.period()).seconds());
+      longRun = Vectors.dot(stationary, byState);
+    }
+    overHorizon = Double.isFinite(criterion.horizonSeconds()) ? overHorizon(stationary) : null;
+  }
+
+  @Override
+  public Violation from(Start start) {
+    if (start.equals(Start.STATIONARY)) {
+      return Violation.clamped(longRun, longRun);
+    }
+    return Violation.clamped(
+        mean(byState, start), overHorizon == null ? longRun : mean(overHorizon, start));
+  }
+
+  private double mean(double[] values, Start start) {
+    double[] phase = start.phaseOr(() -> MarkovChains.stationary(queue.transitions));
+    if (!start.isStationary()) {
+      return grid.mean(values, phase, start.packets());
+    }
+    double sum = 0;
+    for (int i = 0; i < phase.length; i++) {
+      int from = i * grid.size();
+      double[] levels = Arrays.copyOfRange(stationary, from, from + grid.size());
+      sum +=
+          phase[i]
+              * Vectors.dot(levels, Arrays.copyOfRange(values, from, from + grid.size()))
+              / Math.max(1e-300, Vectors.sum(levels));
+    }
+    return sum;
+  }
+
+  @Override
+  public double error(Start start) {
+    return SlotLoad.NEGLIGIBLE
+        + Math.abs(
+            from(start).probability()
+                - new SlottedSolver(original, criterion, discretization.halved(), deadlineCheck)
+                    .from(start)
+                    .probability());
+  }
+
+  private double[] block(int packets) {
+    int ticks = Math.min(packets, discretization.blockTicks());
+    // A block ends inside a slot, which matters little once it spans several even at the top rate.
+    // In the shortest blocks, slots must also seldom hold two packets.
+    double slotsInBlock = Math.max(4, 32.0 / packets);
+    double slot =
+        Math.min(queue.slotSeconds, packets / slotsInBlock / Vectors.max(queue.countedRates()));
+    long violating = criterion.fewestViolating(packets);
+    int cells = (int) Math.min(violating, discretization.lossCells());
+    // Rounded amounts reach `cells` about when the true ones pass half a cell less.
+    SlotKernel.Units units =
+        new SlotKernel.Units(
+            (violating - 0.5) / (cells - 0.5), cells, 0, (double) ticks / packets, lateAbove);
+    double[] tail =
+        LossTails.over(
+            ticks, new SlotKernel(queue.withSlot(slot), grid, units), false, deadlineCheck)[cells];
+    return IntStream.range(0, backlog.states)
+        .mapToDouble(state -> tail[LossTails.MOMENTS * state])
+        .toArray();
+  }
+
+  /** The mean of the blocks' values where blocks begin, which is just after a counted packet. */
+  private double afterAnyPacket(double[] stationary) {
+    double[] rates = queue.countedRates();
+    if (queue.hasBatches()) {
+      // Where a block cuts a batch, what the one before does not take is this one's: it evens out.
+      return Vectors.dot(stationary, weighted(byState, rates))
+          / Vectors.dot(stationary, weighted(null, rates));
+    }
+    SlotKernel halfSlot =
+        new SlotKernel(queue.withSlot(queue.slotSeconds / 2), grid, SlotKernel.Units.NONE);
+    double[] midSlot = halfSlot.withinPhase(stationary);
+    double[] value = new double[byState.length];
+    halfSlot.beforePhaseChange(byState, value); // Half of this slot has already gone.
+    double[] afterOne = new double[value.length];
+    Arrays.setAll(
+        afterOne,
+        state -> {
+          double found = grid.level(state % grid.size());
+          return grid.interpolate(
+              value, state / grid.size(), found + 1 <= grid.capacity() ? found + 1 : found);
+        });
+    return Vectors.dot(midSlot, weighted(afterOne, rates))
+        / Vectors.dot(midSlot, weighted(null, rates));
+  }
+
+  /** Each state's value, or 1, times its phase's rate. */
+  private double[] weighted(double @Nullable [] values, double[] rates) {
+    return IntStream.range(0, backlog.states)
+        .mapToDouble(state -> (values == null ? 1 : values[state]) * rates[state / grid.size()])
+        .toArray();
+  }
+
+  private double[] interval(double seconds) {
+    double exact = seconds / queue.slotSeconds;
+    double slots = Math.ceil(exact - 1e-9);
+    double threshold = criterion.threshold();
+    double certain = Math.floor(threshold * mostPackets(seconds)) + 1;
+    int cells = (int) Math.min(certain, discretization.lossCells());
+    double cell = certain / cells;
+    boolean stepped = slots <= discretization.mostSlots();
+    int ticks = stepped ? (int) slots : discretization.randomTicks();
+    SlotKernel kernel =
+        new SlotKernel(
+            queue.withSlot(seconds / slots),
+            grid,
+            new SlotKernel.Units(cell, cells, ticks / slots, 0, lateAbove));
+    double[] values = violating(LossTails.over(ticks, kernel, cells > 1, deadlineCheck), cell);
+    double fewer = slots - exact;
+    if (stepped && queue.hasBatches() && fewer > 1e-9) {
+      // Batches keep their period, so an interval holds one of two numbers of them.
+      Vectors.scale(values, 1 - fewer);
+      Vectors.addScaled(
+          values,
+          fewer,
+          violating(LossTails.over(ticks - 1, kernel, cells > 1, deadlineCheck), cell),
+          values.length);
+    }
+    return values;
+  }
+
+  private double[] violating(double[][] tails, double cell) {
+    int cells = tails.length - 1;
+    double[] values = new double[backlog.states];
+    for (int state = 0; state < values.length; state++) {
+      int at = LossTails.MOMENTS * state;
+      values[state] = tails[cells][at];
+      for (int g = 1; g < cells; g++) {
+        double p = tails[g][at] - tails[g + 1][at];
+        if (p > 1e-9 * tails[g][at]) {
+          double mean = (tails[g][at + 1] - tails[g + 1][at + 1]) / p;
+          double square = (tails[g][at + 2] - tails[g + 1][at + 2]) / p;
+          values[state] += p * fewEnoughPackets(g * cell, cell, mean, square);
+        }
+      }
+    }
+    return values;
+  }
+
+  /** A bound on the packets of an interval that does not violate: losing its share of more does. */
+  private double mostPackets(double seconds) {
+    double busiest = Vectors.max(queue.countedRates()) * seconds;
+    double perQuantum =
+        queue.phases.stream().mapToDouble(SlottedQueue.Phase::packetsPerAccepted).max().orElse(1);
+    double batch =
+        queue.hasBatches()
+            ? queue.phases.stream()
+                    .mapToDouble(phase -> Vectors.max(phase.load().counts) * phase.share())
+                    .max()
+                    .orElse(1)
+                * perQuantum
+            : 1;
+    double accepted =
+        (queue.drainRate * (seconds + (queue.hasBatches() ? queue.slotSeconds : 0))
+                + queue.capacity)
+            * perQuantum;
+    return Math.min(
+        busiest + 6 * Math.sqrt(busiest * batch) + 6 * batch,
+        accepted / (1 - criterion.threshold()));
+  }
+
+  /** The chance that a count with these moments, taken as normal, makes this loss a violation. */
+  private double fewEnoughPackets(double lost, double cell, double mean, double square) {
+    double threshold = criterion.threshold();
+    double limit = cell == 1 ? Math.ceil(lost / threshold - 1e-9) - 0.5 : lost / threshold;
+    double rounding = (cell * cell - 1) / (12 * threshold * threshold);
+    double z = (limit - mean) / Math.sqrt(Math.max(1e-6, square - mean * mean) + rounding);
+    return z > 8 ? 1 : z < -8 ? 0 : Erf.erfc(-z / Math.sqrt(2)) / 2;
+  }
+
+  /** Sums the values over the periods' starts by doubling. Blocks are given their mean length. */
+  private double[] overHorizon(double[] stationary) {
+    double periods =
+        criterion.periodsInHorizon(
+            Vectors.dot(MarkovChains.stationary(queue.transitions), queue.countedRates()));
+    double slots = criterion.horizonSeconds() / queue.slotSeconds;
+    double[][] oneSlot = Vectors.transpose(backlog.matrix(kind -> true));
+    // Periods shorter than a slot are sampled once a slot.
+    long samples = (long) Math.max(1, Math.min(periods, slots));
+    double[][] power =
+        Vectors.power(
+            oneSlot,
+            Math.max(
+                1,
+                Math.round(
+                    criterion.period() instanceof Period.Interval i
+                        ? i.seconds() / queue.slotSeconds
+                        : slots / samples)));
+    double[] run = byState;
+    double[] sum = new double[run.length];
+    for (long left = samples; left > 0; left >>= 1) {
+      deadlineCheck.run();
+      if ((left & 1) == 1) {
+        sum = Vectors.times(sum, power);
+        Vectors.addScaled(sum, 1.0 / samples, run, sum.length);
+      }
+      if (left > 1) {
+        double[] later = Vectors.times(run, power);
+        Vectors.addScaled(later, 1, run, later.length);
+        run = later;
+        power = Vectors.power(power, 2);
+      }
+    }
+    // Blocks come faster in busy phases, so their long run differs from the average over time.
+    double overTime = Vectors.dot(stationary, byState);
+    Vectors.scale(sum, overTime > 0 && periods > 1 ? longRun / overTime : 1);
+    return sum;
+  }
+}

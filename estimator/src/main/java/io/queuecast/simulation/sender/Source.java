@@ -1,0 +1,115 @@
+package io.queuecast.simulation.sender;
+
+import io.queuecast.network.PacketStream;
+import io.queuecast.simulation.random.PhaseSampler;
+import io.queuecast.state.Archive;
+import io.queuecast.traffic.MarkovArrivals;
+import io.queuecast.traffic.OnOff;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
+
+/**
+ * One copy of a declared stream, sending from its stationary state at time 0. Times are in ticks.
+ */
+public abstract class Source {
+  public final int stream;
+
+  public long time;
+  public int packets;
+
+  private Source(int stream) {
+    this.stream = stream;
+  }
+
+  /** Moves {@link #time} and {@link #packets} on to the next batch. */
+  public abstract void advance();
+
+  void transfer(Archive archive) {
+    time = archive.of(time);
+    packets = archive.of(packets);
+  }
+
+  /** Every copy of a stream, each with its first batch drawn. */
+  public static List<Source> of(
+      PacketStream declared, int stream, double ticksPerSecond, RandomGenerator random) {
+    IntFunction<Source> create;
+    if (declared.requireModel() instanceof OnOff voice) {
+      create = copy -> new Voice(stream, voice, ticksPerSecond, random);
+    } else {
+      MarkovArrivals model = (MarkovArrivals) declared.requireModel();
+      PhaseSampler sampler = new PhaseSampler(model);
+      create = copy -> new Markov(stream, sampler, model.slotSeconds(), ticksPerSecond, random);
+    }
+    return IntStream.range(0, declared.count()).mapToObj(create).toList();
+  }
+
+  private static final class Markov extends Source {
+    private final PhaseSampler sampler;
+    private final double ticksPerSecond;
+    private final RandomGenerator random;
+    private int phase;
+
+    Markov(
+        int stream,
+        PhaseSampler sampler,
+        double slotSeconds,
+        double ticksPerSecond,
+        RandomGenerator random) {
+      super(stream);
+      this.sampler = sampler;
+      this.ticksPerSecond = ticksPerSecond;
+      this.random = random;
+      phase = sampler.stationaryPhase(random);
+      time = -Math.round(slotSeconds * ticksPerSecond); // So that the first slot ends at 0.
+      advance();
+    }
+
+    @Override
+    public void advance() {
+      do {
+        time += Math.round(sampler.seconds(phase, random) * ticksPerSecond);
+        int event = sampler.event(phase, random);
+        packets = sampler.batch(event);
+        phase = sampler.phaseAfter(event);
+      } while (packets == 0);
+    }
+
+    @Override
+    void transfer(Archive archive) {
+      super.transfer(archive);
+      phase = archive.of(phase);
+    }
+  }
+
+  private static final class Voice extends Source {
+    private final OnOff model;
+    private final double ticksPerSecond;
+    private final RandomGenerator random;
+
+    Voice(int stream, OnOff model, double ticksPerSecond, RandomGenerator random) {
+      super(stream);
+      this.model = model;
+      this.ticksPerSecond = ticksPerSecond;
+      this.random = random;
+      packets = 1;
+      boolean talking = random.nextDouble() < model.rate() * model.spacingSeconds();
+      time = Math.round(ticksPerSecond * (talking ? afterSpacing(random.nextDouble()) : silence()));
+    }
+
+    @Override
+    public void advance() {
+      time += Math.round(ticksPerSecond * afterSpacing(1));
+    }
+
+    private double afterSpacing(double share) {
+      boolean ends = random.nextDouble() < model.spacingSeconds() / model.activeSeconds();
+      return share * model.spacingSeconds() + (ends ? silence() : 0);
+    }
+
+    private double silence() {
+      return model.silentSeconds() * random.nextExponential();
+    }
+  }
+}
