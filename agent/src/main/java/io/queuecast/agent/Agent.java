@@ -5,13 +5,13 @@ import io.queuecast.agent.admission.HoldLog;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.http.AdmissionRoutes;
 import io.queuecast.agent.http.HttpApi;
 import io.queuecast.agent.http.Peers;
-import io.queuecast.agent.pipeline.Board;
-import io.queuecast.agent.pipeline.Groups;
-import io.queuecast.agent.pipeline.Pipeline;
-import io.queuecast.agent.pipeline.PipelineStatus;
+import io.queuecast.agent.kafka.Pipeline;
+import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.results.PipelineStatus;
 import io.queuecast.agent.text.BadInputException;
 import java.io.IOException;
 import java.time.InstantSource;
@@ -19,7 +19,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** The pipeline and the HTTP routes that show its forecasts. It runs from when it is built. */
 public final class Agent implements AutoCloseable {
-  private final Board board;
+  private final LatestReports latest;
   private final PipelineStatus status = new PipelineStatus();
   private final Pipeline pipeline;
   private final HoldLog holds;
@@ -36,16 +36,16 @@ public final class Agent implements AutoCloseable {
                         "the agent needs a 'kafka' section with bootstrap-servers and topics"));
     Groups groups = new Groups(config);
     host = config.http().host();
-    board = new Board(InstantSource.system(), config.staleAfter());
-    pipeline = new Pipeline(config, kafka, groups, board, status);
+    latest = new LatestReports(InstantSource.system(), config.staleAfter());
+    pipeline = new Pipeline(config, kafka, groups, latest, status);
     holds = new HoldLog(kafka);
     AdmissionRoutes admission =
         new AdmissionRoutes(
             groups,
-            board,
-            new AdmissionDesk(config, groups, board, holds),
+            latest,
+            new AdmissionDesk(config, groups, latest, holds),
             new Peers(pipeline::owner, config.http().token()));
-    http = new HttpApi(config.http(), board, status, admission);
+    http = new HttpApi(config.http(), latest, status, admission);
     pipeline.start(config.http().advertised(http.port()));
   }
 
@@ -54,8 +54,8 @@ public final class Agent implements AutoCloseable {
     return "http://" + HttpSettings.address(host, http.port());
   }
 
-  public Board board() {
-    return board;
+  public LatestReports latest() {
+    return latest;
   }
 
   public PipelineStatus status() {

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Batch;
+import io.queuecast.agent.kafka.batch.Batch;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Arrival;
 import java.io.OutputStream;

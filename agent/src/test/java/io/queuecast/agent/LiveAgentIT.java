@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.net.httpserver.HttpServer;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.kafka.broker.Publisher;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.MarkovLink;
@@ -70,8 +70,8 @@ class LiveAgentIT {
         .atMost(PATIENCE)
         .until(
             () ->
-                agent.board().read().stream()
-                    .anyMatch(posting -> posting.report().timeNanos() == 61 * SECOND));
+                agent.latest().read().stream()
+                    .anyMatch(current -> current.report().timeNanos() == 61 * SECOND));
   }
 
   private static HttpResponse<String> call(Agent agent, String method, String path, String body) {
@@ -241,7 +241,7 @@ class LiveAgentIT {
 
   /** The share of the last 60 replayed periods that violated. */
   private static double replayedShare(Agent agent) {
-    List<Forecast> past = agent.board().history("<b>loss</b>");
+    List<Forecast> past = agent.latest().history("<b>loss</b>");
     return (past.get(past.size() - 1).history().violations()
             - past.get(past.size() - 61).history().violations())
         / 60.0;

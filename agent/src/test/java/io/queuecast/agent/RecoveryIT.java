@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.kafka.broker.Publisher;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;

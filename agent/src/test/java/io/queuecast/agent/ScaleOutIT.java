@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.kafka.broker.Publisher;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.demo.EmbeddedBroker;
-import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.kafka.broker.Publisher;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;

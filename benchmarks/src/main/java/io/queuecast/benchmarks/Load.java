@@ -1,8 +1,8 @@
 package io.queuecast.benchmarks;
 
 import io.queuecast.agent.Agent;
-import io.queuecast.agent.pipeline.PacketAllocation;
-import io.queuecast.agent.pipeline.PipelineStatus;
+import io.queuecast.agent.kafka.PacketAllocation;
+import io.queuecast.agent.results.PipelineStatus;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -133,7 +133,7 @@ final class Load {
   private Pass pass(Workload workload) throws Exception {
     try (Agent agent = new Agent(workload.config(broker, "agent" + applications++))) {
       PipelineStatus status = agent.status();
-      await(agent, () -> !agent.board().read().isEmpty() || status.lag() > 0);
+      await(agent, () -> !agent.latest().read().isEmpty() || status.lag() > 0);
       // The lag is first known after 200 ms of decoding.
       long began = System.nanoTime() - (status.lag() > 0 ? 200_000_000 : 0);
       double cpu = cpuSeconds();
@@ -157,7 +157,7 @@ final class Load {
                 + status.count(PipelineStatus.Count.SOLVER_FAILURES)
             > 0
         || (workload.seconds() >= 60
-            && agent.board().history("o0").stream()
+            && agent.latest().history("o0").stream()
                 .noneMatch(forecast -> forecast.prediction().isPresent()))) {
       throw new IllegalStateException(
           "the agent did not do all of the work, so its time means nothing");

@@ -1,7 +1,7 @@
 package io.queuecast.benchmarks;
 
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.kafka.broker.Publisher;
 import io.queuecast.forecast.Arrival;
 import java.io.IOException;
 import java.util.Map;

@@ -4,8 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.AdmissionRequest;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Board;
-import io.queuecast.agent.pipeline.Groups;
+import io.queuecast.agent.feed.Groups;
+import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.forecast.Holds;
 import io.queuecast.forecast.Report;
@@ -41,16 +41,16 @@ public final class AdmissionDesk {
 
   private final Config config;
   private final Groups groups;
-  private final Board board;
+  private final LatestReports latest;
   private final HoldLog log;
 
   /** What each hold means; empty if the configuration no longer has its links or its stream. */
   private final Map<Booking, Optional<Held>> meanings = new HashMap<>();
 
-  public AdmissionDesk(Config config, Groups groups, Board board, HoldLog log) {
+  public AdmissionDesk(Config config, Groups groups, LatestReports latest, HoldLog log) {
     this.config = config;
     this.groups = groups;
-    this.board = board;
+    this.latest = latest;
     this.log = log;
   }
 
@@ -61,9 +61,9 @@ public final class AdmissionDesk {
 
   /** The fitted model of one of this agent's streams, as a request would give it. */
   public Optional<JsonNode> fitted(PacketStream stream) {
-    return board
+    return latest
         .read(groups.keyOf(stream.route().links()))
-        .flatMap(posting -> new WhatIf(posting.group(), posting.report()).like(stream))
+        .flatMap(current -> new WhatIf(current.group(), current.report()).like(stream))
         .map(AdmissionRequest::describe);
   }
 
@@ -75,7 +75,7 @@ public final class AdmissionDesk {
   public synchronized ObjectNode decide(AdmissionRequest request, Optional<JsonNode> fitted)
       throws ConflictException {
     String key = groups.keyOf(request.stream().route().links());
-    if (board.read(key).isEmpty()) {
+    if (latest.read(key).isEmpty()) {
       return notRunning();
     }
     try {
@@ -96,26 +96,26 @@ public final class AdmissionDesk {
       Optional<JsonNode> fitted,
       Map<String, Booking> bookings)
       throws IOException {
-    Board.Posting posting = board.read(key).orElseThrow(() -> new IOException(NOT_HERE));
-    Report report = posting.report();
+    LatestReports.Current current = latest.read(key).orElseThrow(() -> new IOException(NOT_HERE));
+    Report report = current.report();
     Holds holds = new Holds(config.timing());
     bookings.forEach(
         (id, booking) ->
             meaning(booking)
                 .filter(held -> held.group.equals(key))
                 .ifPresent(held -> holds.add(id, held.stream, booking.sinceNanos())));
-    WhatIf whatIf = new WhatIf(posting.group(), report);
+    WhatIf whatIf = new WhatIf(current.group(), report);
     Optional<PacketStream> wanted = request.traffic(fitted);
     Optional<String> obstacle =
         whatIf
             .obstacle(request.stream().route().links())
-            .or(() -> obstacle(posting, request, wanted, holds));
+            .or(() -> obstacle(current, request, wanted, holds));
     ObjectNode answer =
         obstacle
             .map(AdmissionJson::refusal)
             .orElseGet(
                 () -> solve(whatIf, wanted.orElseThrow(), holds.unseenAt(report.timeNanos())));
-    answer.put("data_age_seconds", posting.age().toMillis() / 1e3);
+    answer.put("data_age_seconds", current.age().toMillis() / 1e3);
     if (request.holdId().isPresent() && answer.path("decision").asText().equals("admit")) {
       String id = request.holdId().get();
       log.put(
@@ -128,7 +128,7 @@ public final class AdmissionDesk {
               fitted,
               answer.put("id", id)));
       // If the group moved meanwhile, its new owner may have decided without this hold.
-      if (board.read(key).isEmpty()) {
+      if (latest.read(key).isEmpty()) {
         log.remove(List.of(id));
         return notRunning();
       }
@@ -138,8 +138,11 @@ public final class AdmissionDesk {
 
   /** Why a request cannot be solved although its links' forecasts are ready, if that is so. */
   private static Optional<String> obstacle(
-      Board.Posting posting, AdmissionRequest request, Optional<PacketStream> wanted, Holds holds) {
-    if (!posting.timed()) {
+      LatestReports.Current current,
+      AdmissionRequest request,
+      Optional<PacketStream> wanted,
+      Holds holds) {
+    if (!current.timed()) {
       return Optional.of(
           "these links have no live traffic; ask `queuecast admit` about declared models");
     } else if (wanted.isEmpty()) {
@@ -192,10 +195,10 @@ public final class AdmissionDesk {
   private boolean hasFaded(Booking booking) {
     long window = config.timing().windowNanos();
     Duration longest = Duration.ofNanos(2 * window + config.graceNanos()).plus(config.maxBacklog());
-    return board
+    return latest
         .read(booking.group())
-        .filter(Board.Posting::timed)
-        .map(Board.Posting::report)
+        .filter(LatestReports.Current::timed)
+        .map(LatestReports.Current::report)
         .map(
             report ->
                 report.timeNanos() - booking.sinceNanos() >= window

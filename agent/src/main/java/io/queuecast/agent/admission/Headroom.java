@@ -1,6 +1,6 @@
 package io.queuecast.agent.admission;
 
-import io.queuecast.agent.pipeline.Board;
+import io.queuecast.agent.results.LatestReports;
 import io.queuecast.forecast.WhatIf;
 import io.queuecast.network.Link;
 import java.util.Map;
@@ -18,12 +18,12 @@ public final class Headroom implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Headroom.class);
   private static final long LEAST_REST_MILLIS = 1000;
 
-  private final Board board;
+  private final LatestReports latest;
   private final Map<String, Double> byLink = new ConcurrentHashMap<>();
   private final Thread worker = new Thread(this::work, "queuecast-headroom");
 
-  public Headroom(Board board) {
-    this.board = board;
+  public Headroom(LatestReports latest) {
+    this.latest = latest;
     worker.setDaemon(true);
     worker.start();
   }
@@ -36,18 +36,18 @@ public final class Headroom implements AutoCloseable {
   private void work() {
     try {
       while (true) {
-        for (Board.Posting posting : board.read()) {
-          for (Link link : posting.group().links()) {
+        for (LatestReports.Current current : latest.read()) {
+          for (Link link : current.group().links()) {
             long began = System.nanoTime();
-            update(new WhatIf(posting.group(), posting.report()), link.name());
+            update(new WhatIf(current.group(), current.report()), link.name());
             TimeUnit.NANOSECONDS.sleep(4 * (System.nanoTime() - began));
           }
         }
         byLink
             .keySet()
             .retainAll(
-                board.read().stream()
-                    .flatMap(posting -> posting.group().links().stream())
+                latest.read().stream()
+                    .flatMap(current -> current.group().links().stream())
                     .map(Link::name)
                     .collect(Collectors.toSet()));
         Thread.sleep(LEAST_REST_MILLIS);

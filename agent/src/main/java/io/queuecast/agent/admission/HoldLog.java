@@ -1,7 +1,7 @@
 package io.queuecast.agent.admission;
 
 import io.queuecast.agent.config.KafkaSettings;
-import io.queuecast.agent.pipeline.Brokers;
+import io.queuecast.agent.kafka.broker.Brokers;
 import io.queuecast.agent.text.Texts;
 import java.io.IOException;
 import java.time.Duration;

@@ -39,7 +39,7 @@ final class AnalyzeCommand implements Runnable {
   private static final List<Double> QUANTILES = List.of(0.5, 0.9, 0.99, 0.999);
 
   @Mixin private Output output;
-  @Mixin private Backlogs backlogs;
+  @Mixin private BacklogOption backlogs;
 
   @Parameters(paramLabel = "CONFIG", description = "The configuration file.")
   private Path file;

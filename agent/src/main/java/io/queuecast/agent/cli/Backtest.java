@@ -1,13 +1,13 @@
 package io.queuecast.agent.cli;
 
 import io.queuecast.agent.config.Config;
+import io.queuecast.agent.feed.Frontier;
+import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.ingest.InputSettings;
-import io.queuecast.agent.ingest.MergedTraces;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
-import io.queuecast.agent.pipeline.Frontier;
-import io.queuecast.agent.pipeline.Groups;
+import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Outcome;

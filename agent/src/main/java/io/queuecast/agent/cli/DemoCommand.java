@@ -5,7 +5,7 @@ import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.KafkaSettings;
 import io.queuecast.agent.demo.DemoTraffic;
 import io.queuecast.agent.demo.EmbeddedBroker;
-import io.queuecast.agent.pipeline.Publisher;
+import io.queuecast.agent.kafka.broker.Publisher;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
@@ -71,7 +71,7 @@ final class DemoCommand implements Callable<Integer> {
         if (agent != null && agent.failure().isDone()) {
           throw RunCommand.stopped(agent.failure().get());
         } else if (agent != null) {
-          agent.board().read().forEach(posting -> print(posting.report()));
+          agent.latest().read().forEach(current -> print(current.report()));
         }
         Thread.sleep(TICK_MILLIS);
       }

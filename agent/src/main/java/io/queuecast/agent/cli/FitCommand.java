@@ -6,7 +6,7 @@ import io.queuecast.agent.config.Units;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
-import io.queuecast.agent.ingest.Trace;
+import io.queuecast.agent.ingest.source.Trace;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;

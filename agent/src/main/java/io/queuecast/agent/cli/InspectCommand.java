@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
-import io.queuecast.agent.ingest.Trace;
+import io.queuecast.agent.ingest.source.Trace;
 import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Arrival;

@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
     description = "Simulate a network of declared models, with 95%% confidence intervals.")
 final class SimulateCommand implements Runnable {
   @Mixin private Output output;
-  @Mixin private Backlogs backlogs;
+  @Mixin private BacklogOption backlogs;
 
   @Parameters(paramLabel = "CONFIG", description = "The configuration file.")
   private Path file;

@@ -30,7 +30,10 @@ public final class EmbeddedBroker implements AutoCloseable {
     this(Map.of());
   }
 
-  /** With more of Kafka's broker settings. Clients connect to the listener named CLIENTS. */
+  /**
+   * With more of Kafka's broker settings. CommitHoldingClients connect to the listener named
+   * CLIENTS.
+   */
   public EmbeddedBroker(Map<String, String> settings) throws IOException {
     String controller;
     try (ServerSocket first = freePort();

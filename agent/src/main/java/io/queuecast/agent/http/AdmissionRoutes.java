@@ -5,8 +5,8 @@ import com.sun.net.httpserver.HttpExchange;
 import io.queuecast.agent.admission.AdmissionDesk;
 import io.queuecast.agent.admission.AdmissionJson;
 import io.queuecast.agent.config.AdmissionRequest;
-import io.queuecast.agent.pipeline.Board;
-import io.queuecast.agent.pipeline.Groups;
+import io.queuecast.agent.feed.Groups;
+import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
 import io.queuecast.network.PacketStream;
@@ -29,14 +29,14 @@ public final class AdmissionRoutes {
   private static final int LONGEST_BODY = 256 << 10;
 
   private final Groups groups;
-  private final Board board;
+  private final LatestReports latest;
   private final AdmissionDesk desk;
   private final Peers peers;
   private final Semaphore places = new Semaphore(MOST_AT_ONCE);
 
-  public AdmissionRoutes(Groups groups, Board board, AdmissionDesk desk, Peers peers) {
+  public AdmissionRoutes(Groups groups, LatestReports latest, AdmissionDesk desk, Peers peers) {
     this.groups = groups;
-    this.board = board;
+    this.latest = latest;
     this.desk = desk;
     this.peers = peers;
   }
@@ -74,7 +74,7 @@ public final class AdmissionRoutes {
     try {
       AdmissionRequest request = AdmissionRequest.parse(body, groups::known);
       String group = groups.keyOf(request.stream().route().links());
-      if (board.read(group).isEmpty() && !forwarded) {
+      if (latest.read(group).isEmpty() && !forwarded) {
         return peers
             .ask(group, "POST", PATH, body)
             .orElse(Response.json(200, AdmissionDesk.notRunning()));
@@ -97,7 +97,7 @@ public final class AdmissionRoutes {
    */
   private Optional<JsonNode> fitted(PacketStream stream) throws IOException {
     String group = groups.keyOf(stream.route().links());
-    if (board.read(group).isPresent()) {
+    if (latest.read(group).isPresent()) {
       return desk.fitted(stream);
     }
     Optional<Response> answer =

@@ -6,8 +6,8 @@ import io.queuecast.agent.admission.Headroom;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.metrics.Metrics;
 import io.queuecast.agent.pages.Page;
-import io.queuecast.agent.pipeline.Board;
-import io.queuecast.agent.pipeline.PipelineStatus;
+import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.results.PipelineStatus;
 import io.queuecast.agent.text.Json;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -37,7 +37,7 @@ public final class HttpApi implements AutoCloseable {
   private final Headroom headroom;
 
   public HttpApi(
-      HttpSettings settings, Board board, PipelineStatus status, AdmissionRoutes admission)
+      HttpSettings settings, LatestReports latest, PipelineStatus status, AdmissionRoutes admission)
       throws IOException {
     token = settings.token();
     // The JDK's server has no other way to drop a client that never finishes its request.
@@ -48,15 +48,16 @@ public final class HttpApi implements AutoCloseable {
       throw new IOException("cannot serve HTTP on " + settings + ": " + e.getMessage(), e);
     }
     this.admission = admission;
-    headroom = new Headroom(board);
-    Metrics metrics = new Metrics(board, headroom, status);
+    headroom = new Headroom(latest);
+    Metrics metrics = new Metrics(latest, headroom, status);
     String page = Page.render("status", Json.object());
     routes.put("/", uri -> Response.of("text/html; charset=utf-8", page));
     routes.put("/metrics", uri -> Response.of(Metrics.CONTENT_TYPE, metrics.scrape()));
-    routes.put("/v1/forecasts", uri -> Response.json(200, StatusJson.forecasts(board.read())));
+    routes.put("/v1/forecasts", uri -> Response.json(200, StatusJson.forecasts(latest.read())));
     routes.put(
         "/v1/status",
-        uri -> Response.json(200, StatusJson.status(board, headroom, parameter(uri, "objective"))));
+        uri ->
+            Response.json(200, StatusJson.status(latest, headroom, parameter(uri, "objective"))));
     routes.put(AdmissionRoutes.MODEL_PATH, uri -> admission.model(parameter(uri, "stream")));
     routes.put(
         "/openapi.yaml",

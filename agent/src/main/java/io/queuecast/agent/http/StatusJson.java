@@ -3,8 +3,8 @@ package io.queuecast.agent.http;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.admission.Headroom;
-import io.queuecast.agent.pipeline.Board;
-import io.queuecast.agent.pipeline.ForecastJson;
+import io.queuecast.agent.results.ForecastJson;
+import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.text.Json;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.Prediction;
@@ -15,33 +15,33 @@ import java.util.List;
 final class StatusJson {
   private StatusJson() {}
 
-  static ObjectNode forecasts(List<Board.Posting> postings) {
+  static ObjectNode forecasts(List<LatestReports.Current> groups) {
     ObjectNode body = Json.object();
     ArrayNode forecasts = body.putArray("forecasts");
-    postings.forEach(
-        posting ->
-            posting
+    groups.forEach(
+        current ->
+            current
                 .report()
                 .forecasts()
-                .forEach(forecast -> forecasts.add(ForecastJson.of(forecast, posting.timed()))));
+                .forEach(forecast -> forecasts.add(ForecastJson.of(forecast, current.timed()))));
     return body;
   }
 
   /** The forecasts, the network, and the recent past of one objective. */
-  static ObjectNode status(Board board, Headroom headroom, String objective) {
-    List<Board.Posting> postings = board.read();
-    ObjectNode body = forecasts(postings);
+  static ObjectNode status(LatestReports latest, Headroom headroom, String objective) {
+    List<LatestReports.Current> groups = latest.read();
+    ObjectNode body = forecasts(groups);
     ArrayNode links = body.putArray("links");
     ArrayNode streams = body.putArray("streams");
-    for (Board.Posting posting : postings) {
-      posting.group().streams().forEach(stream -> streams.add(stream.name()));
-      for (Link link : posting.group().links()) {
+    for (LatestReports.Current current : groups) {
+      current.group().streams().forEach(stream -> streams.add(stream.name()));
+      for (Link link : current.group().links()) {
         ObjectNode json = links.addObject().put("name", link.name());
-        posting.group().streams().stream()
+        current.group().streams().stream()
             .flatMap(stream -> stream.route().after(link.name()).keySet().stream())
             .distinct()
             .forEach(json.putArray("next")::add);
-        posting.report().links().stream()
+        current.report().links().stream()
             .filter(report -> report.link().equals(link.name()))
             .forEach(
                 report -> {
@@ -54,7 +54,7 @@ final class StatusJson {
       }
     }
     ArrayNode history = body.putArray("history");
-    for (Forecast past : board.history(objective)) {
+    for (Forecast past : latest.history(objective)) {
       history
           .addArray()
           .add(past.timeNanos() / 1e9)

@@ -7,18 +7,21 @@ import java.io.IOException;
 import java.io.InputStream;
 
 /** Helpers for binary input. */
-final class Bytes {
+public final class Bytes {
+  /** The most that one record may take. Kafka's own default limit is a sixteenth of it. */
+  public static final int LONGEST_RECORD = 16 << 20;
+
   private Bytes() {}
 
   /** Up to so many bytes, which are left to be read again. */
-  static byte[] peek(BufferedInputStream in, int count) throws IOException {
+  public static byte[] peek(BufferedInputStream in, int count) throws IOException {
     in.mark(count);
     byte[] bytes = in.readNBytes(count);
     in.reset();
     return bytes;
   }
 
-  static byte[] exactly(InputStream in, int count) throws IOException {
+  public static byte[] exactly(InputStream in, int count) throws IOException {
     byte[] bytes = in.readNBytes(count);
     if (bytes.length < count) {
       throw new EOFException("the last record is cut short");
@@ -27,7 +30,7 @@ final class Bytes {
   }
 
   /** An IPv4 or IPv6 address as collectors print it; empty if it is neither. */
-  static String address(byte[] bytes) {
+  public static String address(byte[] bytes) {
     if (bytes.length == 4) {
       return (bytes[0] & 255)
           + "."

@@ -31,6 +31,26 @@ public record InputSettings(
     StreamRules rules) {
   public static final InputSettings DEFAULT = of(StreamRules.NONE);
 
+  /** The nanoseconds in each unit of time that input may name. */
+  public static final Map<String, Long> TIME_UNITS =
+      Map.of(
+          "s",
+          1_000_000_000L,
+          "sec",
+          1_000_000_000L,
+          "seconds",
+          1_000_000_000L,
+          "ms",
+          1_000_000L,
+          "us",
+          1000L,
+          "µs",
+          1000L,
+          "μs",
+          1000L,
+          "ns",
+          1L);
+
   /** These rules, and every other setting at its default. */
   public static InputSettings of(StreamRules rules) {
     return new InputSettings(
@@ -39,7 +59,7 @@ public record InputSettings(
 
   /** Reads the name of a unit of time. */
   public static long timeUnit(String text) {
-    Long nanos = Times.UNITS.get(text.toLowerCase(Locale.ROOT));
+    Long nanos = TIME_UNITS.get(text.toLowerCase(Locale.ROOT));
     if (nanos == null) {
       throw new IllegalArgumentException("is not s, ms, us or ns");
     }

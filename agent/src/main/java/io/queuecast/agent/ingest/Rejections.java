@@ -26,7 +26,7 @@ public final class Rejections {
     this(InstantSource.system(), LOG::warn);
   }
 
-  Rejections(InstantSource clock, Consumer<String> log) {
+  public Rejections(InstantSource clock, Consumer<String> log) {
     this.clock = clock;
     this.log = log;
   }

@@ -114,7 +114,7 @@ public record StreamRules(List<Rule> rules, Optional<Field> discoverBy) {
     return discoverBy.isPresent() && DISCOVERED.matcher(stream).matches();
   }
 
-  @Nullable String assign(Function<Field, @Nullable String> record) {
+  public @Nullable String assign(Function<Field, @Nullable String> record) {
     for (Rule rule : rules) {
       if (rule.conditions.stream().allMatch(condition -> condition.holds(record))) {
         return rule.stream;

@@ -3,7 +3,7 @@ package io.queuecast.agent.ingest;
 import java.io.IOException;
 
 /** Reads one format of file, a record at a time. */
-interface TraceReader {
+public interface TraceReader {
   /** Hands on what the next record holds, which may be nothing. Returns false at the end. */
   boolean read(ArrivalSink sink) throws IOException;
 

@@ -9,8 +9,8 @@ import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.queuecast.agent.admission.Headroom;
 import io.queuecast.agent.ingest.Rejection;
-import io.queuecast.agent.pipeline.Board;
-import io.queuecast.agent.pipeline.PipelineStatus;
+import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.results.PipelineStatus;
 
 /** Everything that {@code /metrics} shows: forecasts, the pipeline's health and the JVM's. */
 public final class Metrics {
@@ -19,8 +19,8 @@ public final class Metrics {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
 
-  public Metrics(Board board, Headroom headroom, PipelineStatus status) {
-    registry.getPrometheusRegistry().register(new BoardCollector(board, headroom));
+  public Metrics(LatestReports latest, Headroom headroom, PipelineStatus status) {
+    registry.getPrometheusRegistry().register(new ReportCollector(latest, headroom));
     for (PipelineStatus.Count count : PipelineStatus.Count.values()) {
       FunctionCounter.builder("queuecast." + count.series, status, s -> (double) s.count(count))
           .description(count.help)
@@ -32,8 +32,8 @@ public final class Metrics {
     Gauge.builder(
             "queuecast.backlog.seconds",
             () ->
-                board.read().stream()
-                        .mapToLong(posting -> posting.backlog().toMillis())
+                latest.read().stream()
+                        .mapToLong(current -> current.backlog().toMillis())
                         .max()
                         .orElse(0)
                     / 1e3)

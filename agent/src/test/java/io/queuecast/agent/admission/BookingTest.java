@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.queuecast.agent.config.AdmissionRequest;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.pipeline.Groups;
+import io.queuecast.agent.feed.Groups;
 import io.queuecast.network.PacketStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

@@ -4,8 +4,8 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** A sink that keeps each arrival, and the reason for each rejection. */
-final class Collected implements ArrivalSink {
-  final List<Object> results = new ArrayList<>();
+public final class Collected implements ArrivalSink {
+  public final List<Object> results = new ArrayList<>();
 
   @Override
   public void accept(StreamArrival arrival) {

@@ -1,0 +1,164 @@
+package io.queuecast.agent.ingest.batch;
+
+import io.queuecast.agent.ingest.Bytes;
+import io.queuecast.agent.ingest.StreamSink;
+import io.queuecast.agent.ingest.fields.ArrivalFields;
+import io.queuecast.forecast.Arrival;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+
+/** The compact form of many arrivals. {@code docs/inputs.md} specifies it. */
+public final class BinaryBatch {
+  /** The mark, the version, and the length of the rest. */
+  public static final int HEADER = 8;
+
+  private static final int MARK = 0x89_51_43;
+  private static final int VERSION = 1;
+
+  private final Map<String, Integer> streams = new LinkedHashMap<>();
+  private final VarintWriter rows = new VarintWriter();
+  private long time;
+
+  /** The index by which rows name a stream. */
+  public int index(String stream) {
+    Integer known = streams.putIfAbsent(stream, streams.size());
+    return known == null ? streams.size() - 1 : known;
+  }
+
+  public void add(String stream, Arrival arrival) {
+    add(index(stream), arrival);
+  }
+
+  public void add(int stream, Arrival arrival) {
+    boolean plain =
+        arrival.packets() == 1
+            && arrival.durationNanos() == 0
+            && arrival.samplingRate() == 1
+            && arrival.tickNanos() == 0;
+    row(stream << 1 | (plain ? 0 : 1), arrival.timeNanos(), arrival.bytes());
+    if (!plain) {
+      rows.add(arrival.packets())
+          .add(arrival.durationNanos())
+          .add(arrival.samplingRate())
+          .add(arrival.tickNanos());
+    }
+  }
+
+  /** Adds a single packet. */
+  public void add(int stream, long timeNanos, long bytes) {
+    row(stream << 1, timeNanos, bytes);
+  }
+
+  private void row(int head, long timeNanos, long bytes) {
+    rows.add(head).add(timeNanos - time).add(bytes);
+    time = timeNanos;
+  }
+
+  /** The bytes of the rows so far. */
+  public int size() {
+    return rows.size();
+  }
+
+  /** Drops the rows. The streams keep their indices. */
+  public void clear() {
+    rows.clear();
+    time = 0;
+  }
+
+  public byte[] toBytes() {
+    VarintWriter names = new VarintWriter().add(streams.size());
+    streams.keySet().forEach(names::add);
+    ByteBuffer out = ByteBuffer.allocate(HEADER + names.size() + rows.size());
+    out.putInt(MARK << 8 | VERSION).putInt(names.size() + rows.size());
+    names.copyTo(out);
+    rows.copyTo(out);
+    return out.array();
+  }
+
+  public static boolean startsWithMark(byte[] bytes) {
+    return bytes.length >= Integer.BYTES && ByteBuffer.wrap(bytes).getInt() >>> 8 == MARK;
+  }
+
+  /** The length of the whole batch that begins with this header. */
+  public static int length(byte[] header) throws IOException {
+    long length =
+        header.length < HEADER
+            ? HEADER
+            : HEADER + Integer.toUnsignedLong(ByteBuffer.wrap(header).getInt(Integer.BYTES));
+    if (length > Bytes.LONGEST_RECORD) {
+      throw new IOException("a batch claims " + length + " bytes, and may have at most 16 MiB");
+    }
+    return (int) length;
+  }
+
+  /** Reads a batch as far as its streams' names, or throws an {@link IllegalArgumentException}. */
+  public static List<String> names(VarintReader in) {
+    if (in.fixedInt() != (MARK << 8 | VERSION)) {
+      throw new IllegalArgumentException(
+          "it is not of version " + VERSION + ", the latest that this release reads");
+    } else if (in.fixedInt() != in.remaining()) {
+      throw new IllegalArgumentException("it is not as long as its header says");
+    }
+    List<String> names = new ArrayList<>();
+    for (long left = in.within(0, in.remaining(), "the count of names"); left > 0; left--) {
+      names.add(in.text());
+    }
+    return names;
+  }
+
+  /**
+   * Reads the batch that fills the rest of some bytes, and returns how many rows it has. A single
+   * packet allocates nothing.
+   *
+   * @param skipped how many of the first rows to pass over
+   * @param sinks asked once for each stream
+   * @throws IllegalArgumentException at the first thing that is wrong, after the rows before it
+   */
+  public static long read(VarintReader in, long skipped, Function<String, StreamSink> sinks) {
+    StreamSink[] streams = names(in).stream().map(sinks).toArray(StreamSink[]::new);
+
+    long row = 0;
+    for (long time = 0; in.remaining() > 0; row++) {
+      int head = (int) in.within(0, 2L * streams.length - 1, "a stream's index");
+      time += in.next();
+      long bytes = in.next();
+      if (time < -Arrival.LATEST_NANOS || time > Arrival.LATEST_NANOS) {
+        throw new IllegalArgumentException("a time is out of range");
+      } else if ((head & 1) == 0) {
+        checkSize(1, bytes);
+        if (row >= skipped) {
+          streams[head >> 1].packet(time, bytes);
+        }
+      } else {
+        Arrival arrival = extended(time, bytes, in);
+        if (row >= skipped) {
+          streams[head >> 1].accept(arrival);
+        }
+      }
+    }
+    return row;
+  }
+
+  private static Arrival extended(long time, long bytes, VarintReader in) {
+    long packets = in.within(1, ArrivalFields.MOST_PACKETS, "a count of packets");
+    checkSize(packets, bytes);
+    return new Arrival(
+        time,
+        packets,
+        bytes,
+        in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a duration"),
+        in.within(1, ArrivalFields.MOST_SAMPLING_RATE, "a sampling rate"),
+        in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a tick"));
+  }
+
+  private static void checkSize(long packets, long bytes) {
+    if (bytes > packets * ArrivalFields.MOST_PACKET_BYTES || (bytes != 0 && bytes < packets)) {
+      throw new IllegalArgumentException("a size is out of range");
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Reads packet captures. */
+@NullMarked
+package io.queuecast.agent.ingest.capture;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,228 @@
+package io.queuecast.agent.ingest.json;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import io.queuecast.agent.ingest.ArrivalSink;
+import io.queuecast.agent.ingest.Field;
+import io.queuecast.agent.ingest.InputSettings;
+import io.queuecast.agent.ingest.Rejection;
+import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.ingest.fields.ArrivalFields;
+import io.queuecast.agent.ingest.fields.Key;
+import io.queuecast.agent.ingest.fields.Lines;
+import io.queuecast.agent.text.Seconds;
+import io.queuecast.agent.text.Texts;
+import io.queuecast.forecast.Arrival;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Arrivals as JSON, in any producer's keys: an object, an array of them, or one a line. A bad
+ * arrival costs only itself, and broken syntax only the rest of its line. Not thread-safe.
+ */
+public final class JsonArrivals {
+  static final JsonFactory FACTORY =
+      JsonFactory.builder()
+          .streamReadConstraints(
+              StreamReadConstraints.builder()
+                  .maxNestingDepth(64)
+                  .maxStringLength(Lines.LONGEST)
+                  .build())
+          .build();
+
+  private final ArrivalFields fields;
+  private final Map<String, Field> mapping;
+
+  /** The paths of the objects that hold mapped keys. */
+  private final Set<String> parents = new HashSet<>();
+
+  private boolean known;
+  private boolean foreign;
+  private boolean marker;
+
+  public JsonArrivals(InputSettings settings, ArrivalFields fields) {
+    this.fields = fields;
+    mapping = settings.fields();
+    for (String path : mapping.keySet()) {
+      for (int dot = path.indexOf('.'); dot > 0; dot = path.indexOf('.', dot + 1)) {
+        parents.add(path.substring(0, dot));
+      }
+    }
+  }
+
+  /** Decodes a record, whose key and timestamp serve where an arrival has no stream or time. */
+  public void decode(
+      byte[] value, @Nullable String key, OptionalLong timestampNanos, ArrivalSink sink) {
+    int from = 0;
+    do {
+      int valueStart = from;
+      try (JsonParser parser = FACTORY.createParser(value, from, value.length - from)) {
+        JsonToken token = parser.nextToken();
+        if (token == null && from == 0) {
+          sink.reject(Rejection.MALFORMED, "the record is empty");
+        }
+        for (; token != null; token = parser.nextToken()) {
+          valueStart = from + (int) Math.max(0, parser.currentTokenLocation().getByteOffset());
+          if (token == JsonToken.START_ARRAY) {
+            while (parser.nextToken() != JsonToken.END_ARRAY) {
+              readArrival(parser, key, timestampNanos, sink);
+            }
+          } else {
+            readArrival(parser, key, timestampNanos, sink);
+          }
+          valueStart =
+              skipSpace(value, from + (int) Math.max(0, parser.currentLocation().getByteOffset()));
+        }
+        return;
+      } catch (IOException e) {
+        sink.reject(Rejection.MALFORMED, explain(e));
+        from = nextLineOfObject(value, valueStart);
+      }
+    } while (from < value.length);
+  }
+
+  static String explain(IOException e) {
+    return "not valid JSON: "
+        + Texts.quote(
+            String.valueOf(
+                e instanceof JsonProcessingException json
+                    ? json.getOriginalMessage()
+                    : e.getMessage()));
+  }
+
+  private static int skipSpace(byte[] value, int from) {
+    int at = from;
+    while (at < value.length && Character.isWhitespace(value[at])) {
+      at++;
+    }
+    return at;
+  }
+
+  /** Where reading can resume. Inside a broken array it cannot: its items would count twice. */
+  private static int nextLineOfObject(byte[] value, int brokenAt) {
+    if (brokenAt < value.length && value[brokenAt] != '[') {
+      for (int at = brokenAt + 1; at < value.length; at++) {
+        if (value[at - 1] == '\n' && value[at] == '{') {
+          return at;
+        }
+      }
+    }
+    return value.length;
+  }
+
+  /** Reads the value that the parser is at the start of. */
+  void readArrival(
+      JsonParser parser, @Nullable String key, OptionalLong timestampNanos, ArrivalSink sink)
+      throws IOException {
+    if (parser.currentToken() != JsonToken.START_OBJECT) {
+      parser.skipChildren();
+      sink.reject(Rejection.MALFORMED, "an arrival must be a JSON object");
+      return;
+    }
+    fields.clear();
+    known = false;
+    foreign = false;
+    marker = false;
+    readObject(parser, "", false);
+    if (!known && foreign && !marker) {
+      sink.reject(
+          Rejection.MALFORMED,
+          "the object has no time, stream or size under a known key; `fields` can name them");
+    } else if (known || !marker) {
+      fields.emit(key, timestampNanos, sink);
+    }
+  }
+
+  /** Keys have their usual meanings at the top, and at any depth of tshark's layers. */
+  private void readObject(JsonParser parser, String path, boolean inLayers) throws IOException {
+    for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
+      String full = path.isEmpty() ? name : path + "." + name;
+      JsonToken token = parser.nextToken();
+      Field mapped = mapping.get(full);
+      Key key =
+          mapped != null
+              ? Key.mapped(mapped)
+              : inLayers || path.isEmpty() ? Key.inJson(name) : null;
+      if (token == JsonToken.START_OBJECT
+          && (inLayers
+              || full.equals("layers")
+              || full.equals("_source")
+              || parents.contains(full))) {
+        readObject(parser, full, !parents.contains(full) || inLayers);
+      } else if (token == JsonToken.START_OBJECT && full.equals("index")) {
+        marker = true; // tshark writes one before each packet.
+        parser.skipChildren();
+      } else if (full.equals("event_type")
+          && token.isScalarValue()
+          && parser.getText().startsWith("purge")) {
+        marker = !parser.getText().equals("purge");
+        fields.producer = "pmacct";
+      } else if (key == null) {
+        foreign = true;
+        parser.skipChildren();
+      } else {
+        // The duration in pmacct's markers is not an arrival's.
+        known |= key.field() != Field.DURATION && !Field.ATTRIBUTES.contains(key.field());
+        foreign = true;
+        readValue(parser, key, inLayers);
+      }
+    }
+  }
+
+  private void readValue(JsonParser parser, Key key, boolean inLayers) throws IOException {
+    if (inLayers && parser.currentToken() == JsonToken.START_ARRAY) {
+      while (parser.nextToken() != JsonToken.END_ARRAY) {
+        readValue(parser, key, false);
+      }
+    } else if (parser.currentToken() != JsonToken.VALUE_NULL) {
+      fields.set(key, parser.getText());
+      parser.skipChildren();
+    }
+  }
+
+  /** One arrival as an object, leaving out what is at its default. */
+  public static byte[] encode(StreamArrival row) {
+    Arrival arrival = row.arrival();
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream(64);
+    try (JsonGenerator json = FACTORY.createGenerator(bytes)) {
+      json.writeStartObject();
+      if (row.stream() != null) {
+        json.writeStringField("stream", row.stream());
+      }
+      json.writeFieldName("time");
+      json.writeNumber(Seconds.format(arrival.timeNanos()));
+      if (arrival.bytes() > 0) {
+        json.writeNumberField("bytes", arrival.bytes());
+      }
+      if (arrival.packets() > 1) {
+        json.writeNumberField("packets", arrival.packets());
+      }
+      // There is no key for a coarse clock, but packets spread over its tick are as uncertain.
+      long duration = Math.max(arrival.durationNanos(), arrival.tickNanos());
+      if (duration > 0) {
+        json.writeFieldName("duration");
+        json.writeNumber(Seconds.format(duration));
+      }
+      if (arrival.samplingRate() > 1) {
+        json.writeNumberField("sampling_rate", arrival.samplingRate());
+      }
+      for (Map.Entry<Field, String> attribute : row.attributes().entrySet()) {
+        json.writeStringField(attribute.getKey().key(), attribute.getValue());
+      }
+      json.writeEndObject();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return bytes.toByteArray();
+  }
+}

@@ -1,0 +1,24 @@
+package io.queuecast.agent.kafka;
+
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.config.KafkaSettings;
+import io.queuecast.agent.feed.Groups;
+import io.queuecast.agent.kafka.broker.BrokerWatch;
+import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.results.PipelineStatus;
+import java.util.function.Supplier;
+
+/**
+ * What the processors of one agent have in common.
+ *
+ * @param ends the latest sighting of the source partitions
+ * @param startedMillis when this run of the topology began
+ */
+record PipelineContext(
+    Config config,
+    KafkaSettings kafka,
+    Groups groups,
+    LatestReports latest,
+    PipelineStatus status,
+    Supplier<BrokerWatch.Ends> ends,
+    long startedMillis) {}

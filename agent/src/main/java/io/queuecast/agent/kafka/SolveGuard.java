@@ -1,0 +1,80 @@
+package io.queuecast.agent.kafka;
+
+import io.queuecast.agent.results.PipelineStatus;
+import io.queuecast.agent.text.Seconds;
+import io.queuecast.forecast.Watchdog;
+import io.queuecast.network.Objective;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.LongSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Gives up a group's solutions that take too long, and logs and counts those that fail. */
+final class SolveGuard implements Watchdog {
+  private static final Logger LOG = LoggerFactory.getLogger(SolveGuard.class);
+  private static final long QUIET_NANOS = Duration.ofMinutes(1).toNanos();
+  private static final int LONGEST_REST_STEPS = 64;
+
+  /**
+   * An objective that overruns again and again sits out ever more steps, or it would starve the
+   * rest.
+   */
+  private static final class Overruns {
+    boolean last;
+    int nextRest;
+    int resting;
+  }
+
+  private final Duration limit;
+  private final PipelineStatus status;
+  private final LongSupplier nanoClock;
+  private final Map<String, Overruns> overruns = new HashMap<>();
+  private final Map<String, Long> loggedAt = new HashMap<>();
+
+  /** The clock should be the thread's CPU time, so that a pause is not taken for an overrun. */
+  SolveGuard(Duration limit, PipelineStatus status, LongSupplier nanoClock) {
+    this.limit = limit;
+    this.status = status;
+    this.nanoClock = nanoClock;
+  }
+
+  @Override
+  public Runnable watch(Objective objective) {
+    Overruns own = overruns.computeIfAbsent(objective.name(), name -> new Overruns());
+    if (own.resting > 0) {
+      own.resting--;
+      throw overrun();
+    }
+    own.nextRest = own.last ? Math.min(LONGEST_REST_STEPS, Math.max(1, 2 * own.nextRest)) : 0;
+    own.last = false;
+    long began = nanoClock.getAsLong();
+    return () -> {
+      if (nanoClock.getAsLong() - began > limit.toNanos()) {
+        own.last = true;
+        own.resting = own.nextRest;
+        throw overrun();
+      }
+    };
+  }
+
+  private ArithmeticException overrun() {
+    return new ArithmeticException(
+        "it takes longer than solve-timeout, " + Seconds.format(limit.toNanos()) + " s");
+  }
+
+  @Override
+  public void failed(String subject, RuntimeException cause) {
+    status.add(PipelineStatus.Count.SOLVER_FAILURES, 1);
+    long now = System.nanoTime();
+    if (now - loggedAt.getOrDefault(subject, now - QUIET_NANOS) >= QUIET_NANOS) {
+      loggedAt.put(subject, now);
+      LOG.warn(
+          "{} could not be solved: {}",
+          subject,
+          cause.getMessage() == null ? cause : cause.getMessage());
+      LOG.debug("the cause", cause);
+    }
+  }
+}

@@ -1,0 +1,252 @@
+package io.queuecast.agent.metrics;
+
+import io.prometheus.metrics.model.registry.MultiCollector;
+import io.prometheus.metrics.model.snapshots.CounterSnapshot;
+import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
+import io.prometheus.metrics.model.snapshots.Labels;
+import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.results.LatestReports;
+import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.LinkReport;
+import java.util.HashMap;
+import java.util.Map;
+
+/** Turns the latest reports into series at each scrape, so that what has no value has no series. */
+final class ReportCollector implements MultiCollector {
+  private final LatestReports latest;
+
+  private final Headroom headroom;
+
+  ReportCollector(LatestReports latest, Headroom headroom) {
+    this.headroom = headroom;
+    this.latest = latest;
+  }
+
+  @Override
+  public MetricSnapshots collect() {
+    Series series = new Series();
+    for (LatestReports.Current current : latest.read()) {
+      current.report().forecasts().forEach(forecast -> objective(series, forecast, current));
+      current.report().links().forEach(link -> link(series, link));
+      current
+          .report()
+          .resolutions()
+          .forEach(
+              (stream, seconds) ->
+                  series.gauge(
+                      "stream_resolution_seconds",
+                      "Shortest time over which the records show the traffic; 0 for plain packets.",
+                      Labels.of("stream", stream),
+                      seconds));
+      current
+          .report()
+          .streams()
+          .forEach(
+              (stream, predicted) ->
+                  predicted(series, "stream", Labels.of("stream", stream), predicted));
+    }
+    return series.build();
+  }
+
+  private static void objective(Series series, Forecast forecast, LatestReports.Current current) {
+    Labels labels = Labels.of("objective", forecast.objective().name());
+    forecast
+        .history()
+        .skill()
+        .ifPresent(
+            skill ->
+                series.gauge(
+                    "forecast_skill",
+                    "1 less the Brier loss of recent forecasts over that of counting; above 0 is"
+                        + " better.",
+                    labels,
+                    skill));
+    forecast
+        .history()
+        .ratio()
+        .ifPresent(
+            ratio ->
+                series.gauge(
+                    "forecast_calibration_ratio",
+                    "Violations recently forecast over those replayed; 1 is calibrated.",
+                    labels,
+                    ratio));
+    forecast
+        .prediction()
+        .ifPresent(
+            prediction -> {
+              series.gauge(
+                  "violation_probability",
+                  "Chance that the next period violates the objective.",
+                  labels,
+                  prediction.probability());
+              series.gauge(
+                  "violation_level",
+                  "Expected share of periods that violate the objective.",
+                  labels,
+                  prediction.level());
+              series.gauge(
+                  "model_probability",
+                  "The queueing model's own violation probability.",
+                  labels,
+                  prediction.modelProbability());
+              series.gauge(
+                  "forecast_model",
+                  "1 for the queueing model in use.",
+                  labels.add("model", prediction.model()),
+                  1);
+            });
+    forecast
+        .objective()
+        .tolerance()
+        .ifPresent(
+            tolerance ->
+                series.gauge(
+                    "violation_tolerance",
+                    "Share of violating periods that is acceptable.",
+                    labels,
+                    tolerance));
+    series.counter(
+        "replayed_periods",
+        "Periods replayed through the configured links.",
+        labels,
+        forecast.history().periods());
+    series.counter(
+        "replayed_violations",
+        "Replayed periods that violated the objective.",
+        labels,
+        forecast.history().violations());
+    for (ForecastState state : ForecastState.values()) {
+      series.gauge(
+          "forecast_state",
+          "1 for the state that the forecast is in; only ready has a probability.",
+          labels.add("state", state.label()),
+          state == forecast.state() ? 1 : 0);
+    }
+    if (current.timed()) {
+      series.gauge(
+          "forecast_timestamp_seconds",
+          "Time of the forecast on the arrivals' clock.",
+          labels,
+          forecast.timeNanos() / 1e9);
+      series.gauge(
+          "forecast_age_seconds",
+          "Wall time since the forecast was made.",
+          labels,
+          current.age().toMillis() / 1e3);
+    }
+  }
+
+  private void link(Series series, LinkReport link) {
+    Labels labels = Labels.of("link", link.link());
+    traffic(series, "link", labels, link.packetsPerSecond(), link.utilization());
+    if (link.replayed()) {
+      series.gauge(
+          "link_replayed_loss_ratio",
+          "Share of the window's packets that the replay dropped.",
+          labels,
+          link.lossRatio());
+      series.gauge(
+          "link_replayed_backlog_seconds",
+          "Time needed to send what the replay holds.",
+          labels,
+          link.backlogSeconds());
+    }
+    link.fit()
+        .ifPresent(
+            fit -> {
+              predicted(series, "link", labels, fit.predicted());
+              headroom
+                  .of(link.link())
+                  .ifPresent(
+                      share ->
+                          series.gauge(
+                              "link_headroom_ratio",
+                              "Share by which traffic could grow before an objective passes its"
+                                  + " tolerance.",
+                              labels,
+                              share));
+              series.gauge(
+                  "fit_slot_seconds",
+                  "Slot or frame period of the link's model.",
+                  labels,
+                  fit.model().slotSeconds());
+              series.gauge(
+                  "fit_phases", "Phases of the link's model.", labels, fit.model().phases().size());
+            });
+    link.streams()
+        .forEach(
+            (stream, share) -> {
+              Labels hop = labels.add("stream", stream);
+              traffic(series, "hop", hop, share.packetsPerSecond(), share.utilization());
+              share.predicted().ifPresent(predicted -> predicted(series, "hop", hop, predicted));
+            });
+  }
+
+  private static void traffic(
+      Series series, String of, Labels labels, double packetsPerSecond, double utilization) {
+    series.gauge(
+        of + "_packets_per_second",
+        "Mean packet rate offered in the window.",
+        labels,
+        packetsPerSecond);
+    series.gauge(
+        of + "_utilization_ratio",
+        "Work offered in the window over what the link can do.",
+        labels,
+        utilization);
+  }
+
+  private static void predicted(
+      Series series, String of, Labels labels, LinkReport.Predicted predicted) {
+    series.gauge(
+        of + "_predicted_loss_ratio",
+        "Share of packets lost in the long run, by the model.",
+        labels,
+        predicted.lossRatio());
+    series.gauge(
+        of + "_predicted_delay_seconds",
+        "Mean delay in the long run, by the model.",
+        labels,
+        predicted.delaySeconds());
+    series.gauge(
+        of + "_burstiness",
+        "Variance over mean of the packets in a long time; 1 for Poisson.",
+        labels,
+        predicted.dispersion());
+  }
+
+  /** Gathers points under their names. */
+  private static final class Series {
+    private static final String PREFIX = "queuecast_";
+
+    private final Map<String, GaugeSnapshot.Builder> gauges = new HashMap<>();
+    private final Map<String, CounterSnapshot.Builder> counters = new HashMap<>();
+
+    void gauge(String name, String help, Labels labels, double value) {
+      gauges
+          .computeIfAbsent(name, key -> GaugeSnapshot.builder().name(PREFIX + name).help(help))
+          .dataPoint(
+              GaugeSnapshot.GaugeDataPointSnapshot.builder().labels(labels).value(value).build());
+    }
+
+    void counter(String name, String help, Labels labels, long value) {
+      counters
+          .computeIfAbsent(name, key -> CounterSnapshot.builder().name(PREFIX + name).help(help))
+          .dataPoint(
+              CounterSnapshot.CounterDataPointSnapshot.builder()
+                  .labels(labels)
+                  .value((double) value)
+                  .build());
+    }
+
+    MetricSnapshots build() {
+      MetricSnapshots.Builder all = MetricSnapshots.builder();
+      gauges.values().forEach(gauge -> all.metricSnapshot(gauge.build()));
+      counters.values().forEach(counter -> all.metricSnapshot(counter.build()));
+      return all.build();
+    }
+  }
+}

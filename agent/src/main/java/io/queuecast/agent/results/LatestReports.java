@@ -1,0 +1,145 @@
+package io.queuecast.agent.results;
+
+import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.Report;
+import io.queuecast.network.Network;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Supplier;
+
+/**
+ * The latest report of each group that this agent runs. The pipeline posts finished reports, and
+ * scrapes read them without waiting. Whether one is current is judged when reading, so that a stuck
+ * pipeline cannot leave an old probability standing.
+ */
+public final class LatestReports {
+  /**
+   * A report as readers see it.
+   *
+   * @param timed whether a step has ended, without which the report's time means nothing
+   * @param age on the wall clock, since it was posted
+   * @param backlog how long the arrivals that are being worked on have waited
+   */
+  public record Current(
+      Network group, Report report, boolean timed, Duration age, Duration backlog) {}
+
+  /** So many of a group's latest steps are kept for the status page. */
+  private static final int HISTORY_STEPS = 300;
+
+  private record Posted(
+      Network group,
+      Report report,
+      boolean timed,
+      Instant at,
+      Supplier<Duration> backlog,
+      Queue<List<Forecast>> history) {}
+
+  private final Map<String, Posted> groups = new ConcurrentSkipListMap<>();
+  private final InstantSource clock;
+  private final Duration staleAfter;
+
+  public LatestReports(InstantSource clock, Duration staleAfter) {
+    this.clock = clock;
+    this.staleAfter = staleAfter;
+  }
+
+  /** Shows what can be said of a group before its first report. */
+  public void claim(String key, Network group, Report untimed, Supplier<Duration> backlog) {
+    groups.put(
+        key,
+        new Posted(group, untimed, false, clock.instant(), backlog, new LinkedBlockingQueue<>()));
+  }
+
+  /** Shows a group that cannot be forecast at all. */
+  public void claimFailed(String key, Network group) {
+    List<Forecast> failed =
+        group.objectives().stream()
+            .map(
+                objective ->
+                    new Forecast(
+                        objective,
+                        0,
+                        ForecastState.FAILED,
+                        Optional.empty(),
+                        Forecast.History.NONE))
+            .toList();
+    claim(key, group, Report.of(0, failed), () -> Duration.ZERO);
+  }
+
+  public void post(String key, Report report, Instant at) {
+    Posted posted =
+        groups.computeIfPresent(
+            key,
+            (same, earlier) ->
+                new Posted(earlier.group, report, true, at, earlier.backlog, earlier.history));
+    if (posted != null) {
+      posted.history.add(report.forecasts());
+      if (posted.history.size() > HISTORY_STEPS) {
+        posted.history.remove();
+      }
+    }
+  }
+
+  public void release(String key) {
+    groups.remove(key);
+  }
+
+  /** An objective's latest forecasts, oldest first. */
+  public List<Forecast> history(String objective) {
+    return groups.values().stream()
+        .filter(
+            posted ->
+                posted.group.objectives().stream().anyMatch(own -> own.name().equals(objective)))
+        .flatMap(posted -> posted.history.stream())
+        .flatMap(List::stream)
+        .filter(forecast -> forecast.objective().name().equals(objective))
+        .toList();
+  }
+
+  public List<Current> read() {
+    return groups.values().stream().map(this::read).toList();
+  }
+
+  /** A group's report, if it runs here. */
+  public Optional<Current> read(String key) {
+    return Optional.ofNullable(groups.get(key)).map(this::read);
+  }
+
+  private Current read(Posted posted) {
+    return new Current(
+        posted.group,
+        withdrawal(posted).map(posted.report::withdrawn).orElse(posted.report),
+        posted.timed,
+        age(posted),
+        posted.backlog.get());
+  }
+
+  /** Whether a group's input has stopped. */
+  public boolean isStale(String key) {
+    return Optional.ofNullable(groups.get(key))
+        .flatMap(this::withdrawal)
+        .filter(why -> why == ForecastState.STALE)
+        .isPresent();
+  }
+
+  private Optional<ForecastState> withdrawal(Posted posted) {
+    if (posted.timed && posted.backlog.get().compareTo(staleAfter) > 0) {
+      return Optional.of(ForecastState.CATCHING_UP);
+    }
+    return posted.timed && age(posted).compareTo(staleAfter) > 0
+        ? Optional.of(ForecastState.STALE)
+        : Optional.empty();
+  }
+
+  private Duration age(Posted posted) {
+    return Duration.between(posted.at, clock.instant());
+  }
+}
