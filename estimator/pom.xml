@@ -44,7 +44,7 @@
           <quiet>true</quiet>
           <doclint>all,-missing</doclint>
           <detectOfflineLinks>false</detectOfflineLinks>
-          <excludePackageNames>io.queuecast.numerics:io.queuecast.snapshot:io.queuecast.state:io.queuecast.*.*</excludePackageNames>
+          <excludePackageNames>io.queuecast.numerics:io.queuecast.snapshot:io.queuecast.*.*</excludePackageNames>
           <!-- Maven's own JDK, so that JAVA_HOME need not be set. -->
           <javadocExecutable>${java.home}/bin/javadoc</javadocExecutable>
         </configuration>

@@ -1,16 +1,26 @@
 package io.queuecast;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import io.queuecast.forecast.Forecaster;
+import io.queuecast.forecast.WhatIf;
+import io.queuecast.forecast.plan.ConfigFingerprint;
+import io.queuecast.snapshot.Decoder;
+import io.queuecast.snapshot.Encoder;
+import io.queuecast.snapshot.RecordCodec;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
-  private static final List<String> TOP_DOWN =
+  /** A package, with its subpackages, may use only those after it. */
+  private static final List<String> LAYERS =
       List.of(
           "forecast",
           "simulation",
@@ -19,28 +29,82 @@ class ArchitectureTest {
           "fit",
           "queue",
           "traffic",
-          "state",
+          "snapshot",
           "numerics");
+
+  /** Likewise among one package's subpackages. They may all use its public types. */
+  private static final Map<String, List<String>> SUBPACKAGES =
+      Map.of(
+          "forecast", List.of("report", "score", "model", "truth", "input", "plan"),
+          "simulation", List.of("link", "sender", "random"),
+          "network", List.of("path"),
+          "horizon", List.of("transform", "chain", "continuous", "slotted"),
+          "fit", List.of("gaps", "hmm"),
+          "queue", List.of("solver"),
+          "traffic", List.of("marked"));
+
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("io.queuecast");
 
-  @Test
-  void importsPointDown() {
-    for (int i = 1; i < TOP_DOWN.size(); i++) {
-      String[] above =
-          TOP_DOWN.subList(0, i).stream()
-              .map(name -> "io.queuecast." + name)
-              .toArray(String[]::new);
+  private static void pointDown(String parent, List<String> topDown) {
+    assertThat(CLASSES.getPackage(parent).getSubpackages())
+        .map(JavaPackage::getRelativeName)
+        .as("the packages of %s", parent)
+        .containsExactlyInAnyOrderElementsOf(topDown);
+    for (int i = 1; i < topDown.size(); i++) {
       noClasses()
           .that()
-          .resideInAPackage("io.queuecast." + TOP_DOWN.get(i))
+          .resideInAPackage(parent + "." + topDown.get(i) + "..")
           .should()
           .dependOnClassesThat()
-          .resideInAnyPackage(above)
+          .resideInAnyPackage(
+              topDown.subList(0, i).stream()
+                  .map(name -> parent + "." + name + "..")
+                  .toArray(String[]::new))
           .check(CLASSES);
     }
+  }
+
+  @Test
+  void importsPointDown() {
+    pointDown("io.queuecast", LAYERS);
+    LAYERS.forEach(
+        layer -> pointDown("io.queuecast." + layer, SUBPACKAGES.getOrDefault(layer, List.of())));
+  }
+
+  @Test
+  void noSubpackageIsExported() {
+    assertThat(
+            CLASSES.getPackage("io.queuecast").getSubpackages().stream()
+                .flatMap(layer -> layer.getSubpackagesInTree().stream()))
+        .isNotEmpty()
+        .allMatch(inner -> inner.isAnnotatedWith(Internal.class));
+  }
+
+  @Test
+  void noStageKnowsTheForecaster() {
+    noClasses()
+        .that()
+        .resideInAPackage("io.queuecast.forecast.*")
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(Forecaster.class, WhatIf.class)
+        .check(CLASSES);
+  }
+
+  @Test
+  void onlySnapshotsAndFingerprintsBecomeBytes() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.queuecast.snapshot")
+        .and()
+        .doNotBelongToAnyOf(ConfigFingerprint.class)
+        .should()
+        .dependOnClassesThat()
+        .belongToAnyOf(Encoder.class, Decoder.class, RecordCodec.class)
+        .check(CLASSES);
   }
 
   @Test

@@ -1,8 +1,13 @@
 package io.queuecast.forecast;
 
+import io.queuecast.forecast.input.PendingArrivals;
+import io.queuecast.forecast.input.StepArrivals;
+import io.queuecast.forecast.plan.GroupPlan;
+import io.queuecast.forecast.score.ObjectiveScore;
 import io.queuecast.network.Network;
 import io.queuecast.network.UnsolvableException;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ForecasterFormat;
+import io.queuecast.snapshot.ForecasterSnapshot;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,15 +28,13 @@ import org.jspecify.annotations.Nullable;
  * #save saved} and {@linkplain #restore restored} on the way. Not safe for use by several threads.
  */
 public final class Forecaster {
-  /** Of what {@link #save} writes, through every {@code transfer} method below it. */
-  private static final int FORMAT = 1;
 
   /** A record of more packets than this is a total, whatever its duration. */
   private static final int MOST_REPLAYED = 1_000_000;
 
   private final GroupPlan plan;
   private final Consumer<Report> reports;
-  private final List<ObjectiveMonitor> objectives;
+  private final List<ObjectiveScore> scores;
   private final PendingArrivals pending;
 
   /** Null before the first step, and during a silence longer than the window. */
@@ -63,10 +66,8 @@ public final class Forecaster {
     this.reports = reports;
     plan = GroupPlan.of(group, timing, watchdog);
     pending = new PendingArrivals(group, timing);
-    objectives =
-        group.objectives().stream()
-            .map(objective -> new ObjectiveMonitor(objective, plan, outcomes))
-            .toList();
+    scores =
+        plan.objectives().stream().map(own -> new ObjectiveScore(plan, own, outcomes)).toList();
   }
 
   /**
@@ -143,23 +144,22 @@ public final class Forecaster {
         }
         endedNanos = first.getKey();
         current =
-            open(first.getValue().meanPacketBytes(plan.group().streams().get(0).packetBytes()));
+            new Window(
+                plan,
+                scores,
+                endedNanos,
+                first.getValue().meanPacketBytes(plan.group().streams().get(0).packetBytes()));
+        window = current;
       }
       if (endedNanos + step > timeNanos) {
         return;
       }
-      current.play(pending.take(endedNanos));
+      Report report = current.step(pending.take(endedNanos), endedNanos + step <= skipUntilNanos);
       endedNanos += step;
-      // An empty window has nothing to forget, so any gap costs the same.
+      // An empty window has nothing to forget, so a silence of any length costs the same.
       window = current.isSilent() ? null : current;
-      reports.accept(current.solve(endedNanos <= skipUntilNanos));
+      reports.accept(report);
     }
-  }
-
-  private Window open(double packetBytes) {
-    objectives.forEach(objective -> objective.restart(endedNanos));
-    window = new Window(plan, objectives, endedNanos, packetBytes);
-    return window;
   }
 
   /**
@@ -178,12 +178,18 @@ public final class Forecaster {
    * one, and gets its long-run solution; any other is warming up. The report's time means nothing.
    */
   public Report beforeArrivals() {
-    return Report.of(0, objectives.stream().map(ObjectiveMonitor::beforeArrivals).toList());
+    return Report.of(0, scores.stream().map(ObjectiveScore::beforeArrivals).toList());
   }
 
   /** All that the forecaster holds, in a form that every later release reads. */
   public byte[] save() {
-    return Archive.write(this::transfer);
+    return ForecasterFormat.write(
+        new ForecasterSnapshot(
+            endedNanos,
+            skipUntilNanos,
+            pending.snapshot(),
+            Optional.ofNullable(window).map(Window::snapshot),
+            scores.stream().map(ObjectiveScore::snapshot).toList()));
   }
 
   /**
@@ -197,36 +203,16 @@ public final class Forecaster {
    *     this forecaster must not be used
    */
   public Optional<Report> restore(byte[] saved) {
-    Archive.read(saved, this::transfer);
-    return Optional.ofNullable(window)
-        .map(restored -> restored.solve(endedNanos <= skipUntilNanos));
-  }
-
-  private void transfer(Archive archive) {
-    archive.version("the forecaster's state", FORMAT);
-    endedNanos = archive.of(endedNanos);
-    skipUntilNanos = archive.of(skipUntilNanos);
-    pending.transfer(archive);
-    archive.part(out -> Basis.ofWindow(plan.group(), plan.timing(), out), this::transferWindow);
-    List<String> names = objectives.stream().map(own -> own.objective.name()).toList();
-    int count = archive.count(names.size());
-    for (int i = 0; i < count; i++) {
-      int index = names.indexOf(archive.of(archive.isReading() ? "" : names.get(i)));
-      if (index < 0) {
-        archive.skipPart();
-      } else {
-        objectives.get(index).transfer(archive);
-      }
-    }
-  }
-
-  private void transferWindow(Archive archive) {
-    Window current = window;
-    if (archive.of(current != null)) {
-      double packetBytes = archive.of(current == null ? 0 : current.packetBytes);
-      current = current == null ? open(packetBytes) : current;
-      current.transfer(archive);
-      window = current.isFineEnough() ? current : null;
-    }
+    ForecasterSnapshot snapshot = ForecasterFormat.read(saved, plan.dimensions());
+    endedNanos = snapshot.endedNanos();
+    skipUntilNanos = snapshot.skipUntilNanos();
+    pending.restore(snapshot.pending());
+    window =
+        snapshot
+            .window()
+            .flatMap(own -> Window.restore(plan, scores, endedNanos, own))
+            .orElse(null);
+    snapshot.objectives().forEach(own -> scores.forEach(score -> score.restoreIfOwn(own)));
+    return Optional.ofNullable(window).map(own -> own.forecast(endedNanos <= skipUntilNanos));
   }
 }

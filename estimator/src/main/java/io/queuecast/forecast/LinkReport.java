@@ -1,5 +1,6 @@
 package io.queuecast.forecast;
 
+import io.queuecast.Internal;
 import io.queuecast.fit.SlotModel;
 import java.util.Map;
 import java.util.Optional;
@@ -38,8 +39,13 @@ public record LinkReport(
   /** The model of the link's traffic, and what it says of all its packets. */
   public record Fit(SlotModel model, Predicted predicted) {}
 
-  /** Whether it has traffic that no model describes. */
-  boolean lacksFit() {
+  /**
+   * Whether it has traffic that no model describes.
+   *
+   * @hidden
+   */
+  @Internal
+  public boolean lacksFit() {
     return packetsPerSecond > 0 && fit.isEmpty();
   }
 }

@@ -1,5 +1,6 @@
 package io.queuecast.forecast;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 
 /**
@@ -21,12 +22,23 @@ public record Timing(long windowNanos, long stepNanos) {
         windowNanos / stepNanos <= MOST_STEPS, "the window must be at most %d steps", MOST_STEPS);
   }
 
-  int windowSteps() {
+  /**
+   * How many steps the window holds.
+   *
+   * @hidden
+   */
+  @Internal
+  public int windowSteps() {
     return (int) (windowNanos / stepNanos);
   }
 
-  /** The start of the step that holds a time. */
-  long stepStart(long timeNanos) {
+  /**
+   * The start of the step that holds a time.
+   *
+   * @hidden
+   */
+  @Internal
+  public long stepStart(long timeNanos) {
     return timeNanos - Math.floorMod(timeNanos, stepNanos);
   }
 }

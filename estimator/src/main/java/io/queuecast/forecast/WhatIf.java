@@ -1,6 +1,7 @@
 package io.queuecast.forecast;
 
 import io.queuecast.fit.SlotModel;
+import io.queuecast.forecast.model.ObjectiveParts;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Start;
 import io.queuecast.horizon.slotted.ModelledLink;

@@ -1,141 +1,137 @@
 package io.queuecast.forecast;
 
-import io.queuecast.network.Network;
-import io.queuecast.network.PacketStream;
-import io.queuecast.network.path.Journey;
-import io.queuecast.state.Archive;
+import io.queuecast.forecast.input.InputJudge;
+import io.queuecast.forecast.input.StepArrivals;
+import io.queuecast.forecast.model.LinkFit;
+import io.queuecast.forecast.model.ObjectiveModel;
+import io.queuecast.forecast.model.Solution;
+import io.queuecast.forecast.plan.ConfigFingerprint;
+import io.queuecast.forecast.plan.GroupPlan;
+import io.queuecast.forecast.report.Reporter;
+import io.queuecast.forecast.score.ObjectiveScore;
+import io.queuecast.forecast.truth.Replay;
+import io.queuecast.snapshot.ForecasterSnapshot;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.LinkedHashMap;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 
 /**
- * A group's latest steps, from when its traffic began or resumed, and what they say of the next.
+ * A group's latest steps, from when its traffic began or resumed. It joins the stages that each
+ * step goes through.
  */
 final class Window {
-  /** The size that sets the time scale of buffers counted in packets. */
-  final double packetBytes;
-
   private final GroupPlan plan;
-  private final List<ObjectiveMonitor> objectives;
-  private final Resolutions resolutions;
+  private final double packetBytes;
+  private final InputJudge input;
   private final Replay replay;
-  private final long windowNanos;
-  private long endedNanos;
+  private final List<LinkFit> fits = new ArrayList<>();
+  private final List<ObjectiveModel> models;
+  private final List<ObjectiveScore> scores;
+  private final Reporter reporter;
   private long startedNanos;
+  private long endedNanos;
   private long lastHeardNanos;
-  private long lastLeftOutNanos;
 
-  Window(GroupPlan plan, List<ObjectiveMonitor> objectives, long startNanos, double packetBytes) {
+  /**
+   * Starts empty.
+   *
+   * @param scores by objective; they outlive the window
+   * @param packetBytes the size that sets the time scale of buffers counted in packets
+   */
+  Window(GroupPlan plan, List<ObjectiveScore> scores, long startNanos, double packetBytes) {
     this.plan = plan;
-    this.objectives = objectives;
+    this.scores = scores;
     this.packetBytes = packetBytes;
-    resolutions = new Resolutions(plan);
-    replay = new Replay(plan, objectives, startNanos, packetBytes);
-    windowNanos = plan.timing().windowNanos();
-    endedNanos = startNanos;
     startedNanos = startNanos;
-    lastLeftOutNanos = -Arrival.LATEST_NANOS;
+    endedNanos = startNanos;
+    input = new InputJudge(plan);
+    replay =
+        new Replay(
+            plan, scores.stream().map(score -> score.restart(startNanos)).toList(), startNanos);
+    for (int link = 0; link < plan.links().size(); link++) {
+      fits.add(new LinkFit(plan, link, replay, packetBytes));
+      replay.listen(link, fits.get(link));
+    }
+    models = plan.objectives().stream().map(own -> new ObjectiveModel(plan, own, fits)).toList();
+    reporter = new Reporter(plan, input, replay, fits);
   }
 
-  /** Replays the next step, and refits. */
-  void play(StepArrivals step) {
+  /**
+   * Ends the next step, given its arrivals.
+   *
+   * @param skipped whether to leave it unsolved
+   */
+  Report step(StepArrivals arrivals, boolean skipped) {
     endedNanos += plan.timing().stepNanos();
-    lastHeardNanos = step.size() > 0 || !step.blurs.isEmpty() ? endedNanos : lastHeardNanos;
-    lastLeftOutNanos = step.leftOut ? endedNanos : lastLeftOutNanos;
-    int[] rows = step.inOrder();
-    resolutions.add(step, rows);
-    if (step.leftOut || resolutions.tooCoarse() || resolutions.wasSampled()) {
-      objectives.forEach(objective -> objective.cannotReplay(endedNanos - 1));
+    lastHeardNanos = arrivals.size() > 0 || !arrivals.blurs.isEmpty() ? endedNanos : lastHeardNanos;
+    int[] rows = arrivals.inOrder();
+    input.add(arrivals, rows, endedNanos);
+    if (arrivals.leftOut || input.tooCoarse() || input.wasSampled()) {
+      scores.forEach(score -> score.cannotReplay(endedNanos - 1));
     }
-    replay.play(step, rows, endedNanos);
-    objectives.forEach(ObjectiveMonitor::endStep);
+    replay.play(arrivals, rows, endedNanos);
+    fits.forEach(LinkFit::refit);
+    scores.forEach(ObjectiveScore::endStep);
+    return forecast(skipped);
+  }
+
+  /** Solves, scores and reports the step that begins now. Doing so again changes nothing. */
+  Report forecast(boolean skipped) {
+    ForecastState state = state(skipped);
+    List<Forecast> forecasts = new ArrayList<>();
+    for (int objective = 0; objective < scores.size(); objective++) {
+      Solution solution =
+          state == ForecastState.READY ? models.get(objective).solve() : Solution.none(state);
+      forecasts.add(scores.get(objective).forecast(endedNanos, solution));
+    }
+    return reporter.report(endedNanos, List.copyOf(forecasts), state == ForecastState.READY);
+  }
+
+  private ForecastState state(boolean skipped) {
+    if (input.isIncomplete(endedNanos) || input.tooCoarse()) {
+      return ForecastState.UNRESOLVED;
+    } else if (endedNanos - startedNanos < plan.timing().windowNanos()) {
+      return ForecastState.WARMING_UP;
+    }
+    return skipped ? ForecastState.CATCHING_UP : ForecastState.READY;
   }
 
   /** Whether a whole window has passed with no arrival. */
   boolean isSilent() {
-    return endedNanos - lastHeardNanos >= windowNanos;
+    return endedNanos - lastHeardNanos >= plan.timing().windowNanos();
   }
 
-  /** Whether restored slots are as short as the objectives need. */
-  boolean isFineEnough() {
-    return replay.links.stream().allMatch(LinkMonitor::isFineEnough);
+  ForecasterSnapshot.Window snapshot() {
+    return new ForecasterSnapshot.Window(
+        ConfigFingerprint.ofWindow(plan.group(), plan.timing()),
+        packetBytes,
+        // What is saved reaches back one window at most, so a longer one has to fill up.
+        Math.max(startedNanos, endedNanos - plan.timing().windowNanos()),
+        lastHeardNanos,
+        input.snapshot(),
+        replay.snapshot(),
+        fits.stream().map(LinkFit::snapshot).toList());
   }
 
-  /** Forecasts the step that begins now. Doing so again changes nothing. */
-  Report solve(boolean skipped) {
-    boolean incomplete = lastLeftOutNanos > endedNanos - windowNanos;
-    ForecastState state = ForecastState.READY;
-    if (incomplete || resolutions.tooCoarse()) {
-      state = ForecastState.UNRESOLVED;
-    } else if (endedNanos - startedNanos < windowNanos) {
-      state = ForecastState.WARMING_UP;
-    } else if (skipped) {
-      state = ForecastState.CATCHING_UP;
-    }
-    List<Forecast> forecasts = new ArrayList<>();
-    for (ObjectiveMonitor objective : objectives) {
-      forecasts.add(objective.forecast(endedNanos, state, replay.links));
-    }
-    List<LinkReport> links = new ArrayList<>();
-    for (LinkMonitor link : replay.links) {
-      links.add(link.report(endedNanos, state == ForecastState.READY, resolutions.tooCoarse()));
-    }
-    return new Report(
-        endedNanos,
-        List.copyOf(forecasts),
-        incomplete ? List.of() : List.copyOf(links),
-        endToEnd(links),
-        resolutions.seconds());
-  }
-
-  /** Each stream's predicted loss and delay over its route, and its burstiness as it enters. */
-  private Map<String, LinkReport.Predicted> endToEnd(List<LinkReport> links) {
-    Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
-    for (PacketStream stream : plan.group().streams()) {
-      plan.attempt("stream " + stream.name(), () -> endToEnd(stream, links))
-          .flatMap(predicted -> predicted)
-          .ifPresent(predicted -> streams.put(stream.name(), predicted));
-    }
-    return Collections.unmodifiableMap(streams);
-  }
-
-  private Optional<LinkReport.Predicted> endToEnd(PacketStream stream, List<LinkReport> links) {
-    Network group = plan.group();
-    if (stream.route().links().stream()
-        .anyMatch(link -> links.get(group.linkIndex(link)).lacksFit())) {
+  /** A saved window; empty if the network has changed, or a new delay limit needs shorter slots. */
+  static Optional<Window> restore(
+      GroupPlan plan,
+      List<ObjectiveScore> scores,
+      long endedNanos,
+      ForecasterSnapshot.Window saved) {
+    if (!Arrays.equals(
+        saved.fingerprint(), ConfigFingerprint.ofWindow(plan.group(), plan.timing()))) {
       return Optional.empty();
     }
-    Function<String, Optional<LinkReport.Predicted>> at =
-        link ->
-            Optional.ofNullable(links.get(group.linkIndex(link)).streams().get(stream.name()))
-                .flatMap(LinkReport.Share::predicted);
-    return at.apply(stream.route().entry())
-        .map(
-            entering -> {
-              Journey journey =
-                  new Journey(
-                      stream.route(),
-                      link -> at.apply(link).map(LinkReport.Predicted::lossRatio).orElse(0.0));
-              double delay =
-                  journey.meanDelay(
-                      link ->
-                          at.apply(link).map(LinkReport.Predicted::delaySeconds).orElse(0.0)
-                              + group.link(link).latencySeconds());
-              return new LinkReport.Predicted(
-                  Math.min(1, journey.lossRatio()), delay, entering.dispersion());
-            });
-  }
-
-  void transfer(Archive archive) {
-    // What is saved reaches back one window at most, so a longer one has to fill up.
-    startedNanos = archive.of(Math.max(startedNanos, endedNanos - windowNanos));
-    lastHeardNanos = archive.of(lastHeardNanos);
-    lastLeftOutNanos = archive.of(lastLeftOutNanos);
-    resolutions.transfer(archive);
-    replay.transfer(archive);
+    Window window = new Window(plan, scores, endedNanos, saved.packetBytes());
+    window.startedNanos = saved.startedNanos();
+    window.lastHeardNanos = saved.lastHeardNanos();
+    window.input.restore(saved.input());
+    window.replay.restore(saved.replay());
+    for (int link = 0; link < window.fits.size(); link++) {
+      window.fits.get(link).restore(saved.fits().get(link));
+    }
+    return Optional.of(window).filter(own -> own.fits.stream().allMatch(LinkFit::isFineEnough));
   }
 }

@@ -3,7 +3,7 @@ package io.queuecast.simulation;
 import io.queuecast.Internal;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ScoreSnapshot;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -34,18 +34,21 @@ public final class PeriodTally {
       this.start = start;
     }
 
-    Counts transfer(Archive archive) {
-      start = archive.of(start);
-      first = archive.of(first);
-      packets = archive.of(packets);
-      settled = archive.of(settled);
-      bad = archive.of(bad);
-      return this;
+    Counts(ScoreSnapshot.Counts saved) {
+      start = saved.start();
+      first = saved.first();
+      packets = saved.packets();
+      settled = saved.settled();
+      bad = saved.bad();
+    }
+
+    ScoreSnapshot.Counts snapshot() {
+      return new ScoreSnapshot.Counts(start, first, packets, settled, bad);
     }
   }
 
   private final Criterion criterion;
-  private final double ticksPerSecond;
+
   private final long intervalTicks;
   private final long blockPackets;
   private final double lateTicks;
@@ -66,7 +69,7 @@ public final class PeriodTally {
   /** Tallies the periods that start at or after {@code from}. Times are in ticks. */
   public PeriodTally(Criterion criterion, double ticksPerSecond, long from, Listener listener) {
     this.criterion = criterion;
-    this.ticksPerSecond = ticksPerSecond;
+
     this.listener = listener;
     intervalTicks =
         criterion.period() instanceof Period.Interval interval
@@ -78,29 +81,28 @@ public final class PeriodTally {
   }
 
   /**
-   * A tally like this one that starts afresh.
+   * The periods that it has not reported yet.
    *
    * @hidden
    */
   @Internal
-  public PeriodTally restartedAt(long from) {
-    return new PeriodTally(criterion, ticksPerSecond, from, listener);
+  public ScoreSnapshot.Tally snapshot() {
+    return new ScoreSnapshot.Tally(
+        periods.stream().skip(head).map(Counts::snapshot).toList(), closed, nextStart, entered);
   }
 
   /**
-   * Saves or restores it.
+   * Fills a tally that has begun no period.
    *
    * @hidden
    */
   @Internal
-  public void transfer(Archive archive) {
-    periods.subList(0, head).clear();
-    head = 0;
-    archive.each(periods, () -> new Counts(0), Counts::transfer);
+  public void restore(ScoreSnapshot.Tally saved) {
+    saved.periods().forEach(counts -> periods.add(new Counts(counts)));
     latest = periods.isEmpty() ? latest : periods.get(periods.size() - 1);
-    closed = archive.of(closed);
-    nextStart = archive.of(nextStart);
-    entered = archive.of(entered);
+    closed = saved.closed();
+    nextStart = saved.nextStart();
+    entered = saved.entered();
   }
 
   /**

@@ -4,7 +4,7 @@ import io.queuecast.Internal;
 import io.queuecast.network.Link;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ReplaySnapshot;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -106,20 +106,34 @@ public final class ReplayedLink {
   }
 
   /**
-   * Saves or restores it.
+   * What it holds.
    *
    * @hidden
    */
   @Internal
-  public void transfer(Archive archive) {
-    busySince = archive.of(busySince);
-    workSinceBusy = archive.of(workSinceBusy);
-    headStarted = archive.of(headStarted);
-    lastArrival = archive.of(lastArrival);
-    workBeforeLastArrival = archive.of(workBeforeLastArrival);
-    double[] saved = archive.of(IntStream.range(0, listed).mapToDouble(this::leaves).toArray());
-    listed = 0;
-    Arrays.stream(saved).forEach(this::list);
+  public ReplaySnapshot.Fifo snapshot() {
+    return new ReplaySnapshot.Fifo(
+        busySince,
+        workSinceBusy,
+        headStarted,
+        lastArrival,
+        workBeforeLastArrival,
+        IntStream.range(0, listed).mapToDouble(this::leaves).toArray());
+  }
+
+  /**
+   * Fills a link that has had no packet.
+   *
+   * @hidden
+   */
+  @Internal
+  public void restore(ReplaySnapshot.Fifo saved) {
+    busySince = saved.busySince();
+    workSinceBusy = saved.workSinceBusy();
+    headStarted = saved.headStarted();
+    lastArrival = saved.lastArrival();
+    workBeforeLastArrival = saved.workBeforeLastArrival();
+    Arrays.stream(saved.leaves()).forEach(this::list);
   }
 
   private double workBefore(long time) {

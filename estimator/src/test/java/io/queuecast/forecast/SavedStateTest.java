@@ -187,9 +187,13 @@ class SavedStateTest {
     assertThatThrownBy(
             () -> new Host(network).forecaster.restore(Arrays.copyOf(saved, saved.length / 2)))
         .hasMessageContaining("cut short");
-    saved[0] = 4;
+    byte[] flipped = saved.clone();
+    flipped[saved.length / 2] ^= 1;
+    assertThatThrownBy(() -> new Host(network).forecaster.restore(flipped))
+        .hasMessageContaining("damaged");
+    saved[0] = 6;
     assertThatThrownBy(() -> new Host(network).forecaster.restore(saved))
-        .hasMessageContaining("format 2, and this release reads 1");
+        .hasMessageContaining("format 3, and this release reads up to 2");
   }
 
   @Test

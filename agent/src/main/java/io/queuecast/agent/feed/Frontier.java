@@ -2,7 +2,6 @@ package io.queuecast.agent.feed;
 
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Timing;
-import io.queuecast.state.Archive;
 
 /**
  * How far one source's arrivals have got. A leap of more than a window is believed only when the
@@ -33,11 +32,5 @@ public final class Frontier {
       leap = agree ? NONE : timeNanos;
     }
     return nanos;
-  }
-
-  public Frontier transfer(Archive archive) {
-    nanos = archive.of(nanos);
-    leap = archive.of(leap);
-    return this;
   }
 }

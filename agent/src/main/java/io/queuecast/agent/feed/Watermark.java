@@ -1,9 +1,7 @@
 package io.queuecast.agent.feed;
 
-import io.queuecast.state.Archive;
-import java.util.ArrayList;
+import io.queuecast.agent.snapshot.GroupSnapshot;
 import java.util.Collection;
-import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -47,16 +45,20 @@ public final class Watermark {
     return newestByWall.isEmpty() ? Frontier.NONE : newestByWall.lastEntry().getValue();
   }
 
-  public void transfer(Archive archive) {
-    archive.each(newestBySource, () -> 0L, (nanos, same) -> archive.of(nanos.longValue()));
-    List<Map.Entry<Long, Long>> marks = new ArrayList<>(newestByWall.entrySet());
-    archive.each(
-        marks,
-        () -> Map.entry(0L, 0L),
-        (mark, same) ->
-            Map.entry(
-                archive.of(mark.getKey().longValue()), archive.of(mark.getValue().longValue())));
-    marks.forEach(mark -> newestByWall.put(mark.getKey(), mark.getValue()));
+  public GroupSnapshot.Clock snapshot(long lateSinceMillis) {
+    return new GroupSnapshot.Clock(
+        lateSinceMillis,
+        newestBySource.entrySet().stream()
+            .map(own -> new GroupSnapshot.Source(own.getKey(), own.getValue()))
+            .toList(),
+        newestByWall.entrySet().stream()
+            .map(own -> new GroupSnapshot.Mark(own.getKey(), own.getValue()))
+            .toList());
+  }
+
+  public void restore(GroupSnapshot.Clock saved) {
+    saved.sources().forEach(source -> newestBySource.put(source.name(), source.frontierNanos()));
+    saved.marks().forEach(mark -> newestByWall.put(mark.wallMillis(), mark.nanos()));
   }
 
   /**

@@ -1,6 +1,7 @@
 package io.queuecast.agent.kafka;
 
-import io.queuecast.state.Archive;
+import io.queuecast.agent.snapshot.CheckpointHead;
+import io.queuecast.agent.snapshot.StoreFormat;
 import java.io.ByteArrayOutputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -26,52 +27,23 @@ import org.apache.kafka.streams.state.KeyValueStore;
 final class Checkpoints {
   static final String STORE = "state";
 
-  private static final int VERSION = 1;
+  /** Half of the largest record that a broker takes by default. */
   private static final int PART_BYTES = 512 << 10;
+
   private static final String GROUP = "group:";
   private static final String PART = "part:";
   private static final String OFFSET = "offset";
-
-  /** Who wrote an entry, and as of which offset of which batches topic. */
-  private static final class Stamp {
-    long writer;
-    long topicId;
-    long nextOffset;
-
-    void transfer(Archive archive) {
-      archive.version("the checkpoint", VERSION);
-      writer = archive.of(writer);
-      topicId = archive.of(topicId);
-      nextOffset = archive.of(nextOffset);
-    }
-  }
-
-  /** What is stored under a group's own key. */
-  private static final class Head {
-    Stamp stamp = new Stamp();
-    final List<String> objectives = new ArrayList<>();
-    final List<String> parts = new ArrayList<>();
-    byte[] first = {};
-
-    void transfer(Archive archive) {
-      stamp.transfer(archive);
-      archive.each(objectives, () -> "", (name, same) -> archive.of(name));
-      archive.each(parts, () -> "", (key, same) -> archive.of(key));
-      first = archive.of(first);
-    }
-  }
 
   private final KeyValueStore<String, byte[]> store;
 
   /** The further parts of each group, and under no name those that a crash left behind. */
   private final Map<String, List<String>> parts = new HashMap<>();
 
-  private final Stamp own = new Stamp();
-  private final List<Stamp> found = new ArrayList<>();
+  private CheckpointHead.Stamp own;
+  private final List<CheckpointHead.Stamp> found = new ArrayList<>();
 
   Checkpoints(KeyValueStore<String, byte[]> store, long batchesTopicId) {
-    own.writer = UUID.randomUUID().getLeastSignificantBits();
-    own.topicId = batchesTopicId;
+    own = new CheckpointHead.Stamp(UUID.randomUUID().getLeastSignificantBits(), batchesTopicId, 0);
     this.store = store;
     parts.put("", keys(PART));
   }
@@ -95,15 +67,14 @@ final class Checkpoints {
    * @throws IllegalArgumentException if it is damaged, or from a later release
    */
   byte[] read(String group, Consumer<String> objectives) {
-    Head head = new Head();
-    Archive.read(value(GROUP + group), head::transfer);
-    head.objectives.forEach(objectives);
-    found.add(head.stamp);
-    parts.put(group, head.parts);
-    parts.getOrDefault("", new ArrayList<>()).removeAll(head.parts);
+    CheckpointHead head = StoreFormat.readHead(value(GROUP + group));
+    head.objectives().forEach(objectives);
+    found.add(head.stamp());
+    parts.put(group, head.parts());
+    parts.getOrDefault("", new ArrayList<>()).removeAll(head.parts());
     ByteArrayOutputStream whole = new ByteArrayOutputStream();
-    whole.writeBytes(head.first);
-    head.parts.forEach(key -> whole.writeBytes(value(key)));
+    whole.writeBytes(head.first());
+    head.parts().forEach(key -> whole.writeBytes(value(key)));
     return whole.toByteArray();
   }
 
@@ -119,22 +90,20 @@ final class Checkpoints {
    * Begins a checkpoint. A writer's first must have every group, and later ones those that changed.
    */
   void begin(long nextOffset) {
-    own.nextOffset = nextOffset;
+    own = new CheckpointHead.Stamp(own.writer(), own.topicId(), nextOffset);
   }
 
   void write(String group, List<String> objectives, byte[] state) {
-    Head head = new Head();
-    head.stamp = own;
-    head.objectives.addAll(objectives);
-    head.first = Arrays.copyOf(state, Math.min(state.length, PART_BYTES));
+    List<String> keys = new ArrayList<>();
     for (int from = PART_BYTES; from < state.length; from += PART_BYTES) {
       String key = PART + UUID.randomUUID();
       store.put(key, Arrays.copyOfRange(state, from, Math.min(state.length, from + PART_BYTES)));
-      head.parts.add(key);
+      keys.add(key);
     }
-    store.put(GROUP + group, Archive.write(head::transfer));
+    byte[] first = Arrays.copyOf(state, Math.min(state.length, PART_BYTES));
+    store.put(GROUP + group, StoreFormat.write(new CheckpointHead(own, objectives, keys, first)));
     deleteParts(group);
-    parts.put(group, head.parts);
+    parts.put(group, keys);
   }
 
   void delete(String group) {
@@ -148,7 +117,7 @@ final class Checkpoints {
   }
 
   void complete() {
-    store.put(OFFSET, Archive.write(own::transfer));
+    store.put(OFFSET, StoreFormat.write(own));
     deleteParts("");
   }
 
@@ -157,17 +126,16 @@ final class Checkpoints {
    * batches topic has been made again since.
    */
   OptionalLong nextOffset() {
-    Stamp last = new Stamp();
-    List<Stamp> stamps = new ArrayList<>(found);
+    List<CheckpointHead.Stamp> stamps = new ArrayList<>(found);
     try {
-      Archive.read(value(OFFSET), last::transfer);
-      stamps.removeIf(stamp -> stamp.writer == last.writer);
+      CheckpointHead.Stamp last = StoreFormat.readStamp(value(OFFSET));
+      stamps.removeIf(stamp -> stamp.writer() == last.writer());
       stamps.add(last);
     } catch (IllegalArgumentException noneComplete) {
       // The groups' own offsets serve.
     }
     return stamps.stream()
-        .mapToLong(stamp -> stamp.topicId == own.topicId ? stamp.nextOffset : -1)
+        .mapToLong(stamp -> stamp.topicId() == own.topicId() ? stamp.nextOffset() : -1)
         .min();
   }
 }

@@ -9,19 +9,18 @@ import io.queuecast.agent.ingest.StreamSink;
 import io.queuecast.agent.kafka.batch.Batch;
 import io.queuecast.agent.kafka.batch.SourcePosition;
 import io.queuecast.agent.results.PipelineStatus;
+import io.queuecast.agent.snapshot.GroupSnapshot;
+import io.queuecast.agent.snapshot.StoreFormat;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Report;
-import io.queuecast.state.Archive;
 import java.time.Duration;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.atomic.AtomicReference;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,7 +30,7 @@ import org.slf4j.LoggerFactory;
  */
 final class GroupFeed {
   private static final Logger LOG = LoggerFactory.getLogger(GroupFeed.class);
-  private static final int VERSION = 1;
+
   private static final long DAY_NANOS = Duration.ofDays(1).toNanos();
 
   /** One stream's rows in one batch. */
@@ -214,31 +213,23 @@ final class GroupFeed {
   }
 
   byte[] save() {
-    return Archive.write(
-        out -> {
-          transfer(out);
-          out.of(forecaster.save());
-        });
+    return StoreFormat.write(
+        new GroupSnapshot(
+            heardMillis,
+            positions.entrySet().stream()
+                .map(own -> own.getValue().snapshot(own.getKey()))
+                .toList(),
+            watermark.snapshot(lateSinceMillis),
+            forecaster.save()));
   }
 
   /** As {@link Forecaster#restore}. */
-  Optional<Report> restore(byte[] saved) {
-    AtomicReference<Optional<Report>> last = new AtomicReference<>(Optional.empty());
-    Archive.read(
-        saved,
-        in -> {
-          transfer(in);
-          last.set(forecaster.restore(in.of(new byte[0])));
-        });
-    return Objects.requireNonNull(last.get());
-  }
-
-  private void transfer(Archive archive) {
-    archive.version("the group's state", VERSION);
-    heardMillis = archive.of(heardMillis);
-    lateSinceMillis = archive.of(lateSinceMillis);
-    archive.each(positions, SourcePosition::new, SourcePosition::transfer);
-    archive.each(frontiers, () -> new Frontier(config.timing()), Frontier::transfer);
-    watermark.transfer(archive);
+  Optional<Report> restore(byte[] bytes) {
+    GroupSnapshot saved = StoreFormat.readGroup(bytes);
+    heardMillis = saved.heardMillis();
+    lateSinceMillis = saved.clock().lateSinceMillis();
+    saved.positions().forEach(own -> positions.put(own.source(), SourcePosition.of(own)));
+    watermark.restore(saved.clock());
+    return forecaster.restore(saved.forecaster());
   }
 }

@@ -3,7 +3,7 @@ package io.queuecast.fit.hmm;
 import io.queuecast.fit.Shape;
 import io.queuecast.fit.SlotModel;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.FitSnapshot;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
@@ -35,18 +35,16 @@ public final class Fitted {
             IntStream.range(0, chain.phases).mapToObj(this::phase).toList());
   }
 
-  /** Something for {@link #transfer} to read into. */
-  public static Fitted blank(Shape shape, int streams) {
-    return new Fitted(new HiddenChain(shape, 1), 1, PhaseSums.blank(streams), new double[1]);
+  public static Fitted of(Shape shape, FitSnapshot.Result saved) {
+    return new Fitted(
+        HiddenChain.of(shape, saved.chain()),
+        saved.slotSeconds(),
+        new PhaseSums(saved.sums()),
+        saved.filtered());
   }
 
-  /** Returns this fit, or the one read. */
-  public Fitted transfer(Archive archive) {
-    HiddenChain savedChain = chain.transfer(archive);
-    double slotSeconds = archive.of(model.slotSeconds());
-    PhaseSums savedSums = sums.transfer(archive);
-    double[] savedLaw = archive.of(filtered);
-    return archive.isReading() ? new Fitted(savedChain, slotSeconds, savedSums, savedLaw) : this;
+  public FitSnapshot.Result snapshot() {
+    return new FitSnapshot.Result(chain.snapshot(), model.slotSeconds(), sums.snapshot(), filtered);
   }
 
   private SlotModel.Phase phase(int i) {

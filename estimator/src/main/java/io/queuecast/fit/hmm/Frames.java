@@ -1,9 +1,10 @@
 package io.queuecast.fit.hmm;
 
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.FitSnapshot;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /**
  * Finds the frames of periodic, batched traffic such as video, and their period. Packets that
@@ -76,22 +77,30 @@ public final class Frames {
     Arrays.setAll(open.columns, c -> Arrays.copyOf(open.columns[c], length));
   }
 
-  public void transfer(Archive archive) {
-    archive.into(gaps);
-    bursts = archive.of(bursts);
-    lastPacket = archive.of(lastPacket);
-    lastFrame = archive.of(lastFrame);
-    periodNanos = archive.of(periodNanos);
-    size = archive.count(size);
-    if (size > starts.length) {
-      resize(size);
-    }
-    for (int i = 0; i < Math.max(1, size); i++) {
-      starts[i] = archive.of(starts[i]);
-      for (double[] column : open.columns) {
-        column[i] = archive.of(column[i]);
-      }
-    }
+  public FitSnapshot.Bursts snapshot() {
+    int length = Math.max(1, size);
+    return new FitSnapshot.Bursts(
+        gaps.clone(),
+        bursts,
+        lastPacket,
+        lastFrame,
+        periodNanos,
+        size,
+        Arrays.copyOf(starts, length),
+        Stream.of(open.columns)
+            .map(column -> Arrays.copyOf(column, length))
+            .toArray(double[][]::new));
+  }
+
+  public void restore(FitSnapshot.Bursts saved) {
+    System.arraycopy(saved.gaps(), 0, gaps, 0, GAPS);
+    bursts = saved.bursts();
+    lastPacket = saved.lastPacket();
+    lastFrame = saved.lastFrame();
+    periodNanos = saved.periodNanos();
+    size = saved.open();
+    starts = saved.starts();
+    Arrays.setAll(open.columns, c -> saved.columns()[c]);
   }
 
   /** The frames that are complete, a slot for each, or empty if the traffic is not periodic. */

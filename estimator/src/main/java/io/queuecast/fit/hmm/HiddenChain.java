@@ -2,7 +2,7 @@ package io.queuecast.fit.hmm;
 
 import io.queuecast.fit.Shape;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.FitSnapshot;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -37,19 +37,26 @@ final class HiddenChain {
   /** A slot's log-likelihood in each phase is a quadratic in its work, with these coefficients. */
   private final double[][] terms;
 
-  /** A chain whose parameters are all 0. */
-  HiddenChain(Shape shape, int phases) {
+  private HiddenChain(Shape shape, double[][] transitions, double[] means, double[] variances) {
     this.shape = shape;
-    this.phases = phases;
-    transitions = new double[phases][phases];
-    means = new double[phases];
-    variances = new double[phases];
+    this.transitions = transitions;
+    this.means = means;
+    this.variances = variances;
+    phases = means.length;
     terms = new double[3][phases];
+  }
+
+  static HiddenChain of(Shape shape, FitSnapshot.Chain saved) {
+    HiddenChain chain =
+        new HiddenChain(shape, saved.transitions(), saved.means(), saved.variances());
+    chain.quantum = saved.quantum();
+    chain.prepare();
+    return chain;
   }
 
   /** Spreads the phases over the work seen, most closely over the high amounts that cause loss. */
   HiddenChain(Shape shape, int phases, List<SlotCounts> steps) {
-    this(shape, phases);
+    this(shape, new double[phases][phases], new double[phases], new double[phases]);
     double[] work =
         steps.stream()
             .flatMapToDouble(step -> Arrays.stream(step.columns[SlotCounts.WORK]))
@@ -166,30 +173,13 @@ final class HiddenChain {
     prepare();
   }
 
-  /** Returns this chain, or the one read. */
-  HiddenChain transfer(Archive archive) {
-    int count = archive.count(phases);
-    HiddenChain own = archive.isReading() ? new HiddenChain(shape, count) : this;
-    archive.into(own.transitions);
-    archive.into(own.means);
-    archive.into(own.variances);
-    own.quantum = archive.of(quantum);
-    own.prepare();
-    return own;
+  FitSnapshot.Chain snapshot() {
+    return new FitSnapshot.Chain(
+        Vectors.copy(transitions), means.clone(), variances.clone(), quantum);
   }
 
   /** A copy that later rounds leave alone. */
   HiddenChain copy() {
-    return new HiddenChain(this);
-  }
-
-  private HiddenChain(HiddenChain other) {
-    shape = other.shape;
-    phases = other.phases;
-    transitions = Vectors.copy(other.transitions);
-    means = other.means.clone();
-    variances = other.variances.clone();
-    terms = Vectors.copy(other.terms);
-    quantum = other.quantum;
+    return of(shape, snapshot());
   }
 }

@@ -1,7 +1,7 @@
 package io.queuecast.fit.hmm;
 
 import io.queuecast.numerics.Vectors;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.FitSnapshot;
 
 /** The sufficient statistics of a stretch of slots: what EM expects each phase to have seen. */
 final class PhaseSums {
@@ -24,9 +24,11 @@ final class PhaseSums {
     totals = new double[columns][phases];
   }
 
-  /** Something for {@link #transfer} to read into. */
-  static PhaseSums blank(int streams) {
-    return new PhaseSums(1, SlotCounts.FIRST_STREAM + streams);
+  PhaseSums(FitSnapshot.Sums saved) {
+    slots = saved.slots();
+    workSquared = saved.workSquared();
+    changes = saved.changes();
+    totals = saved.totals();
   }
 
   void add(double weight, PhaseSums other) {
@@ -40,15 +42,8 @@ final class PhaseSums {
     }
   }
 
-  /** Returns these sums, or those read. */
-  PhaseSums transfer(Archive archive) {
-    int phases = archive.count(slots.length);
-    PhaseSums own = archive.isReading() ? new PhaseSums(phases, totals.length) : this;
-    archive.into(own.slots);
-    archive.into(own.workSquared);
-    archive.into(own.changes);
-    archive.into(own.totals);
-    return own;
+  FitSnapshot.Sums snapshot() {
+    return new FitSnapshot.Sums(slots, workSquared, changes, totals);
   }
 
   double total(int column) {

@@ -1,7 +1,7 @@
 package io.queuecast.fit.hmm;
 
-import io.queuecast.state.Archive;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 
@@ -52,7 +52,11 @@ final class ShiftDetector {
     return shifted;
   }
 
-  void transfer(Archive archive) {
-    archive.each(work, () -> 0.0, (amount, same) -> archive.of(amount.doubleValue()));
+  double[] snapshot() {
+    return work.stream().mapToDouble(Double::doubleValue).toArray();
+  }
+
+  void restore(double[] saved) {
+    Arrays.stream(saved).forEach(work::add);
   }
 }

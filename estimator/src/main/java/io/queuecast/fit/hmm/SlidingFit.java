@@ -2,7 +2,7 @@ package io.queuecast.fit.hmm;
 
 import io.queuecast.fit.Shape;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.FitSnapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -121,22 +121,28 @@ public final class SlidingFit {
     return Optional.of(fitted);
   }
 
-  /** Saves or restores a fit to the slots of so many streams. */
-  public void transfer(Archive archive, int streams) {
-    shifts.transfer(archive);
-    archive.each(kept, () -> new SlotCounts(0, streams), SlotCounts::transfer);
-    archive.each(settled, () -> PhaseSums.blank(streams), PhaseSums::transfer);
-    archive.each(keptSums, () -> PhaseSums.blank(streams), PhaseSums::transfer);
-    present =
-        archive
-            .maybe(
-                Optional.ofNullable(present),
-                () -> new HiddenChain(shape, 1),
-                HiddenChain::transfer)
-            .orElse(null);
-    steps = archive.of(steps);
-    sinceShift = archive.of(sinceShift);
-    challenges = archive.of(challenges);
+  public FitSnapshot.Sliding snapshot() {
+    return new FitSnapshot.Sliding(
+        shifts.snapshot(),
+        kept.stream().map(counts -> counts.columns).toList(),
+        settled.stream().map(PhaseSums::snapshot).toList(),
+        keptSums.stream().map(PhaseSums::snapshot).toList(),
+        Optional.ofNullable(present).map(HiddenChain::snapshot),
+        steps,
+        sinceShift,
+        challenges);
+  }
+
+  /** Takes up where another fit left off. This one must have had no step. */
+  public void restore(FitSnapshot.Sliding saved) {
+    shifts.restore(saved.stepWork());
+    saved.kept().forEach(columns -> kept.add(new SlotCounts(columns)));
+    saved.settled().forEach(sums -> settled.add(new PhaseSums(sums)));
+    saved.keptSums().forEach(sums -> keptSums.add(new PhaseSums(sums)));
+    present = saved.chain().map(chain -> HiddenChain.of(shape, chain)).orElse(null);
+    steps = saved.steps();
+    sinceShift = saved.sinceShift();
+    challenges = saved.challenges();
   }
 
   /** Solving costs the square of the phases. A frame's phase has a variance too, so fewer serve. */

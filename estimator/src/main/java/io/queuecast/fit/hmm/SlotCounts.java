@@ -1,7 +1,5 @@
 package io.queuecast.fit.hmm;
 
-import io.queuecast.state.Archive;
-
 /**
  * What was offered to a link in each slot of one step: work, the sum of its packets' squares,
  * packets, and each stream's packets. Work is in bytes, or in packets where size does not matter.
@@ -20,6 +18,10 @@ public final class SlotCounts {
 
   public SlotCounts(int slots, int streams) {
     columns = new double[FIRST_STREAM + streams][slots];
+  }
+
+  SlotCounts(double[][] columns) {
+    this.columns = columns;
   }
 
   public void add(int slot, int stream, double work) {
@@ -42,14 +44,5 @@ public final class SlotCounts {
 
   public int slots() {
     return columns[WORK].length;
-  }
-
-  /** Returns these counts, or those read. */
-  SlotCounts transfer(Archive archive) {
-    int slots = archive.count(slots());
-    SlotCounts own =
-        archive.isReading() ? new SlotCounts(slots, columns.length - FIRST_STREAM) : this;
-    archive.into(own.columns);
-    return own;
   }
 }

@@ -3,7 +3,7 @@ package io.queuecast.simulation.link;
 import io.queuecast.network.Network;
 import io.queuecast.network.Route;
 import io.queuecast.simulation.ReplayedLink;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ReplaySnapshot;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
@@ -40,15 +40,20 @@ public final class Transit {
     long entered;
     long tag;
 
-    Packet transfer(Archive archive) {
-      time = archive.of(time);
-      order = archive.of(order);
-      link = archive.of(link);
-      stream = archive.of(stream);
-      bytes = archive.of(bytes);
-      entered = archive.of(entered);
-      tag = archive.of(tag);
-      return this;
+    static Packet of(ReplaySnapshot.Packet saved) {
+      Packet packet = new Packet();
+      packet.time = saved.time();
+      packet.order = saved.order();
+      packet.link = saved.link();
+      packet.stream = saved.stream();
+      packet.bytes = saved.bytes();
+      packet.entered = saved.entered();
+      packet.tag = saved.tag();
+      return packet;
+    }
+
+    ReplaySnapshot.Packet snapshot() {
+      return new ReplaySnapshot.Packet(time, order, link, stream, bytes, entered, tag);
     }
   }
 
@@ -114,11 +119,22 @@ public final class Transit {
     }
   }
 
-  public void transfer(Archive archive) {
-    Stream.of(links).forEach(link -> link.transfer(archive));
-    Stream.of(transmitters).forEach(transmitter -> transmitter.transfer(archive));
-    archive.each(travelling, Packet::new, Packet::transfer);
-    sent = archive.of(sent);
+  public ReplaySnapshot.Links snapshot() {
+    return new ReplaySnapshot.Links(
+        Stream.of(links).map(ReplayedLink::snapshot).toList(),
+        Stream.of(transmitters).mapToInt(transmitter -> transmitter.phase).toArray(),
+        travelling.stream().map(Packet::snapshot).toList(),
+        sent);
+  }
+
+  /** Fills a network that has had no packet. */
+  public void restore(ReplaySnapshot.Links saved) {
+    for (int link = 0; link < links.length; link++) {
+      links[link].restore(saved.queues().get(link));
+      transmitters[link].phase = saved.servicePhases()[link];
+    }
+    saved.travelling().forEach(packet -> travelling.add(Packet.of(packet)));
+    sent = saved.forwarded();
   }
 
   public ReplayedLink link(int index) {

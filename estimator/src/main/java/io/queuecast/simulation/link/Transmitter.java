@@ -2,7 +2,6 @@ package io.queuecast.simulation.link;
 
 import io.queuecast.queue.Service;
 import io.queuecast.simulation.random.PhaseSampler;
-import io.queuecast.state.Archive;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -12,7 +11,9 @@ final class Transmitter {
   private final double ticksPerSecond;
   private final RandomGenerator random;
   private final @Nullable PhaseSampler completions;
-  private int phase;
+
+  /** Of a Markovian service. */
+  int phase;
 
   Transmitter(Service service, double ticksPerSecond, RandomGenerator random) {
     this.service = service;
@@ -23,10 +24,6 @@ final class Transmitter {
             ? new PhaseSampler(markovian.completions())
             : null;
     phase = completions == null ? 0 : completions.stationaryPhase(random);
-  }
-
-  void transfer(Archive archive) {
-    phase = archive.of(phase);
   }
 
   /** To be called once for each packet that the link takes. */

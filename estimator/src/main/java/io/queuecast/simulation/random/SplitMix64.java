@@ -1,6 +1,5 @@
 package io.queuecast.simulation.random;
 
-import io.queuecast.state.Archive;
 import java.util.random.RandomGenerator;
 
 /**
@@ -22,7 +21,11 @@ public final class SplitMix64 implements RandomGenerator {
     return z ^ z >>> 31;
   }
 
-  public void transfer(Archive archive) {
-    state = archive.of(state);
+  public long snapshot() {
+    return state;
+  }
+
+  public void restore(long saved) {
+    state = saved;
   }
 }

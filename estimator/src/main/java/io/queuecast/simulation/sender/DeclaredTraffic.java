@@ -1,13 +1,11 @@
 package io.queuecast.simulation.sender;
 
 import io.queuecast.network.Network;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ReplaySnapshot;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.random.RandomGenerator;
@@ -48,19 +46,21 @@ public final class DeclaredTraffic {
     sources.add(source);
   }
 
-  /**
-   * Copies of a stream are alike but for their state. The heap's order, which breaks ties, is kept.
-   */
-  public void transfer(Archive archive) {
-    startNanos = archive.of(startNanos);
-    List<Source> order = new ArrayList<>(sources);
+  /** It keeps the heap's order, which breaks ties. */
+  public ReplaySnapshot.Senders snapshot() {
+    return new ReplaySnapshot.Senders(startNanos, sources.stream().map(Source::snapshot).toList());
+  }
+
+  /** Copies of a stream differ only in their state, so any of them can take up each saved one. */
+  public void restore(ReplaySnapshot.Senders saved) {
+    startNanos = saved.startNanos();
     Map<Integer, Deque<Source>> copies = new HashMap<>();
-    order.forEach(
+    sources.forEach(
         source -> copies.computeIfAbsent(source.stream, key -> new ArrayDeque<>()).add(source));
     sources.clear();
-    for (Source next : order) {
-      Source source = copies.getOrDefault(archive.of(next.stream), new ArrayDeque<>()).remove();
-      source.transfer(archive);
+    for (ReplaySnapshot.Sender copy : saved.copies()) {
+      Source source = copies.getOrDefault(copy.stream(), new ArrayDeque<>()).remove();
+      source.restore(copy);
       sources.add(source);
     }
   }

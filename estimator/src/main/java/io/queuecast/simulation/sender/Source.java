@@ -2,7 +2,7 @@ package io.queuecast.simulation.sender;
 
 import io.queuecast.network.PacketStream;
 import io.queuecast.simulation.random.PhaseSampler;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ReplaySnapshot;
 import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.OnOff;
 import java.util.List;
@@ -19,6 +19,9 @@ public abstract class Source {
   public long time;
   public int packets;
 
+  /** Of a Markovian source. */
+  int phase;
+
   private Source(int stream) {
     this.stream = stream;
   }
@@ -26,9 +29,14 @@ public abstract class Source {
   /** Moves {@link #time} and {@link #packets} on to the next batch. */
   public abstract void advance();
 
-  void transfer(Archive archive) {
-    time = archive.of(time);
-    packets = archive.of(packets);
+  ReplaySnapshot.Sender snapshot() {
+    return new ReplaySnapshot.Sender(stream, time, packets, phase);
+  }
+
+  void restore(ReplaySnapshot.Sender saved) {
+    time = saved.time();
+    packets = saved.packets();
+    phase = saved.phase();
   }
 
   /** Every copy of a stream, each with its first batch drawn. */
@@ -49,7 +57,6 @@ public abstract class Source {
     private final PhaseSampler sampler;
     private final double ticksPerSecond;
     private final RandomGenerator random;
-    private int phase;
 
     Markov(
         int stream,
@@ -74,12 +81,6 @@ public abstract class Source {
         packets = sampler.batch(event);
         phase = sampler.phaseAfter(event);
       } while (packets == 0);
-    }
-
-    @Override
-    void transfer(Archive archive) {
-      super.transfer(archive);
-      phase = archive.of(phase);
     }
   }
 

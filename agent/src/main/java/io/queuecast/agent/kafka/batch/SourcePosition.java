@@ -1,6 +1,6 @@
 package io.queuecast.agent.kafka.batch;
 
-import io.queuecast.state.Archive;
+import io.queuecast.agent.snapshot.GroupSnapshot;
 
 /**
  * How much of one source partition a group has taken. After a crash or a move the source is decoded
@@ -35,10 +35,15 @@ public final class SourcePosition {
     return offset;
   }
 
-  public SourcePosition transfer(Archive archive) {
-    topicId = archive.of(topicId);
-    offset = archive.of(offset);
-    rows = archive.of(rows);
-    return this;
+  public GroupSnapshot.Position snapshot(String source) {
+    return new GroupSnapshot.Position(source, topicId, offset, rows);
+  }
+
+  public static SourcePosition of(GroupSnapshot.Position saved) {
+    SourcePosition position = new SourcePosition();
+    position.topicId = saved.topicId();
+    position.offset = saved.offset();
+    position.rows = saved.rows();
+    return position;
   }
 }

@@ -1,12 +1,17 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.input;
 
+import io.queuecast.forecast.Arrival;
+import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.plan.GroupPlan;
+import io.queuecast.forecast.plan.LinkPlan;
 import io.queuecast.network.Network;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.InputSnapshot;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -14,7 +19,7 @@ import java.util.stream.Stream;
  * How finely each stream's records in the window show its traffic, and whether that is fine enough
  * for the buffers on its way.
  */
-final class Resolutions {
+public final class InputJudge {
 
   private static final long SECOND = 1_000_000_000;
 
@@ -32,18 +37,20 @@ final class Resolutions {
   private final Deque<double[][]> steps = new ArrayDeque<>();
   private Map<String, Double> seconds = Map.of();
   private boolean tooCoarse;
+  private long lastLeftOutNanos = -Arrival.LATEST_NANOS;
 
-  Resolutions(GroupPlan plan) {
+  public InputJudge(GroupPlan plan) {
     this.plan = plan;
     timing = plan.timing();
   }
 
   private double[][] blank() {
-    return new double[plan.ways().size()][BLUR + 1];
+    return new double[plan.routes().size()][BLUR + 1];
   }
 
   /** Slides the window over a step, given its rows in order of time. */
-  void add(StepArrivals step, int[] rows) {
+  public void add(StepArrivals step, int[] rows, long endNanos) {
+    lastLeftOutNanos = step.leftOut ? endNanos : lastLeftOutNanos;
     double[][] totals = blank();
     if (step.isPlain()) {
       addPackets(step, totals);
@@ -95,15 +102,19 @@ final class Resolutions {
     }
   }
 
-  void transfer(Archive archive) {
-    archive.each(
-        steps,
-        this::blank,
-        (totals, same) -> {
-          archive.into(totals);
-          return totals;
-        });
+  public InputSnapshot snapshot() {
+    return new InputSnapshot(lastLeftOutNanos, List.copyOf(steps));
+  }
+
+  public void restore(InputSnapshot saved) {
+    lastLeftOutNanos = saved.lastLeftOutNanos();
+    steps.addAll(saved.steps());
     judge();
+  }
+
+  /** Whether the window that ends at this time had records too coarse to replay. */
+  public boolean isIncomplete(long endNanos) {
+    return lastLeftOutNanos > endNanos - timing.windowNanos();
   }
 
   private void judge() {
@@ -141,7 +152,7 @@ final class Resolutions {
     // Samples show the traffic over the time in which the link sends what enough of them stand for.
     double packets =
         Arrival.SAMPLES_A_BUFFER * sums[SAMPLED_PACKETS] / Math.max(1, sums[SAMPLED_INSTANTS]);
-    for (LinkPlan link : plan.ways().get(stream)) {
+    for (LinkPlan link : plan.routes().get(stream)) {
       double sending = packets * link.work(bytes) * link.secondsPerWork();
       tooCoarse |= sending > Math.min(link.scaleSeconds(bytes), timing.stepNanos() / 1e9);
       nanos = Math.max(nanos, 1e9 * sending);
@@ -150,16 +161,16 @@ final class Resolutions {
   }
 
   /** Whether the last step had samples. */
-  boolean wasSampled() {
+  public boolean wasSampled() {
     return Stream.of(steps.getLast()).anyMatch(stream -> stream[SAMPLED_INSTANTS] > 0);
   }
 
-  boolean tooCoarse() {
+  public boolean tooCoarse() {
     return tooCoarse;
   }
 
   /** By the names of the fitted streams. */
-  Map<String, Double> seconds() {
+  public Map<String, Double> seconds() {
     return seconds;
   }
 }

@@ -1,4 +1,4 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.input;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

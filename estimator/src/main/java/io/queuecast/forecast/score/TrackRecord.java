@@ -1,7 +1,8 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.score;
 
+import io.queuecast.forecast.Timing;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ScoreSnapshot;
 import java.util.Arrays;
 import java.util.OptionalDouble;
 
@@ -19,19 +20,31 @@ final class TrackRecord {
   /** The third is the baseline. */
   static final int CANDIDATES = 3;
 
-  /** The record halves in weight over so many windows. */
+  /**
+   * The record halves in weight over so many windows. One window holds too few violations to rank
+   * the candidates by.
+   */
   private static final double HALF_LIFE_WINDOWS = 5;
 
-  /** The prior counts for as much as this much squared error. */
+  /**
+   * The prior counts for as much as this squared error. An unforeseen violation costs about 1, so
+   * it takes more than one to move the weights far.
+   */
   private static final double PRIOR_STRENGTH = 2;
 
+  /** Counting's weight in the prior: a floor under the blend where the models miss a violation. */
   private static final double PRIOR_BASELINE = 0.15;
 
   /** Periods of one step are far from independent, so they count for at most this many. */
   private static final double MOST_PERIODS_A_STEP = 4;
 
+  /** A violation is remembered until its weight has fallen to this, which is two half-lives. */
   private static final double FORGOTTEN = 0.25;
+
+  /** With fewer violations than this, forecast and seen together, a score is mostly chance. */
   private static final double ENOUGH_TO_JUDGE = 5;
+
+  /** Weights are searched in steps of one over this, which is finer than the record can tell. */
   private static final int GRID = 20;
 
   /** Discounted sums: the products of the candidates' errors, then those named below. */
@@ -53,11 +66,15 @@ final class TrackRecord {
     discount = Math.pow(0.5, 1 / (HALF_LIFE_WINDOWS * timing.windowSteps()));
   }
 
-  void transfer(Archive archive) {
-    archive.into(sums);
-    archive.into(inStep);
-    periodsInStep = archive.of(periodsInStep);
-    remembered = archive.of(remembered);
+  ScoreSnapshot.Sums snapshot() {
+    return new ScoreSnapshot.Sums(sums.clone(), inStep.clone(), periodsInStep, remembered);
+  }
+
+  void restore(ScoreSnapshot.Sums saved) {
+    Arrays.setAll(sums, i -> saved.discounted()[i]);
+    Arrays.setAll(inStep, i -> saved.inStep()[i]);
+    periodsInStep = saved.periodsInStep();
+    remembered = saved.remembered();
   }
 
   /** Leaves the models to speak alone. */
@@ -66,7 +83,7 @@ final class TrackRecord {
     remembered = 0;
   }
 
-  /** Notes a violation that had no forecast. */
+  /** Notes a violation, whether or not it had a forecast. */
   void seen() {
     remembered = Math.max(1, remembered);
   }

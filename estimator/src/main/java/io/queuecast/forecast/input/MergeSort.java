@@ -1,4 +1,4 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.input;
 
 import java.util.Arrays;
 

@@ -1,19 +1,22 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.input;
 
+import io.queuecast.forecast.Arrival;
+import io.queuecast.snapshot.InputSnapshot;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * The arrivals of one step that has not ended yet, in columns that serve step after step, so that
  * holding one allocates nothing.
  */
-final class StepArrivals {
+public final class StepArrivals {
   /** By stream, the longest {@link Arrival#blurNanos} above 0, of records left out too. */
-  final Map<Integer, Long> blurs = new TreeMap<>();
+  public final Map<Integer, Long> blurs = new TreeMap<>();
 
   /** Whether the step had records too coarse to replay. */
-  boolean leftOut;
+  public boolean leftOut;
 
   private long[] times;
   private int[] streams;
@@ -33,7 +36,7 @@ final class StepArrivals {
     sizes = new double[times.length];
   }
 
-  void add(long timeNanos, int stream, double packetBytes) {
+  public void add(long timeNanos, int stream, double packetBytes) {
     if (size == times.length) {
       int capacity = size + size / 2;
       times = Arrays.copyOf(times, capacity);
@@ -45,7 +48,7 @@ final class StepArrivals {
     sizes[size++] = packetBytes;
   }
 
-  void add(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
+  public void add(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
     add(timeNanos, stream, packetBytes);
     if (packets > 1 || samplingRate > 1) {
       plain = false;
@@ -60,33 +63,45 @@ final class StepArrivals {
     return plain;
   }
 
-  int size() {
+  public int size() {
     return size;
   }
 
-  long timeNanos(int row) {
+  public long timeNanos(int row) {
     return times[row];
   }
 
-  int stream(int row) {
+  public int stream(int row) {
     return streams[row];
   }
 
-  double packetBytes(int row) {
+  public double packetBytes(int row) {
     return sizes[row];
   }
 
-  long packets(int row) {
+  public long packets(int row) {
     return plain || 2 * row >= extras.length ? 1 : 1 + extras[2 * row];
   }
 
-  long samplingRate(int row) {
+  public long samplingRate(int row) {
     return plain || 2 * row >= extras.length ? 1 : 1 + extras[2 * row + 1];
   }
 
   /** The rows in order of time, as the first {@link #size} entries. */
-  int[] inOrder() {
+  public int[] inOrder() {
     return order.of(size);
+  }
+
+  InputSnapshot.Step snapshot(long startNanos) {
+    return new InputSnapshot.Step(
+        startNanos,
+        leftOut,
+        blurs.entrySet().stream().map(blur -> new long[] {blur.getKey(), blur.getValue()}).toList(),
+        Arrays.copyOf(times, size),
+        Arrays.copyOf(streams, size),
+        Arrays.copyOf(sizes, size),
+        IntStream.range(0, size).mapToLong(this::packets).toArray(),
+        IntStream.range(0, size).mapToLong(this::samplingRate).toArray());
   }
 
   void clear() {
@@ -98,7 +113,7 @@ final class StepArrivals {
   }
 
   /** The mean size of the packets held, or the fallback if there are none. */
-  double meanPacketBytes(double fallback) {
+  public double meanPacketBytes(double fallback) {
     long bytes = 0;
     long count = 0;
     for (int i = 0; i < size; i++) {

@@ -1,4 +1,4 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.model;
 
 import io.queuecast.fit.Shape;
 import io.queuecast.fit.SlotModel;
@@ -6,31 +6,30 @@ import io.queuecast.fit.hmm.Fitted;
 import io.queuecast.fit.hmm.Frames;
 import io.queuecast.fit.hmm.SlidingFit;
 import io.queuecast.fit.hmm.SlotCounts;
+import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.plan.GroupPlan;
+import io.queuecast.forecast.plan.LinkPlan;
+import io.queuecast.forecast.truth.LinkWindow;
+import io.queuecast.forecast.truth.Replay;
 import io.queuecast.horizon.Start;
 import io.queuecast.horizon.slotted.ModelledLink;
-import io.queuecast.network.Network;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
-import io.queuecast.queue.Service;
 import io.queuecast.simulation.ReplayedLink;
-import io.queuecast.state.Archive;
-import java.util.Collections;
+import io.queuecast.snapshot.FitSnapshot;
 import java.util.EnumMap;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.LongFunction;
 import java.util.function.LongToDoubleFunction;
 import java.util.function.Supplier;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
 
 /**
- * Follows one link: fits models to the arrivals that the replay brings to it. Those have already
- * been thinned and smoothed by the links upstream, so the models carry that without approximation.
+ * Fits models to the arrivals that the replay brings to one link. Those have already been thinned
+ * and smoothed by the links upstream, so the models carry that without approximation.
  */
-final class LinkMonitor {
+public final class LinkFit implements Replay.LinkListener {
   /** Slots are short enough that the last few say what the traffic is doing now. */
   private static final int FEWEST_SLOTS = 4;
 
@@ -40,22 +39,24 @@ final class LinkMonitor {
   /** Packets less than this many of their own service times apart are one burst. */
   private static final double TOGETHER = 2;
 
-  /** Frames are modelled once so many have been seen in a row. */
+  /** Frames are modelled once so many have been seen in a row, enough to fit a few phases to. */
   private static final int FEWEST_FRAMES = 100;
 
-  final LinkPlan plan;
-  final LinkWindow window;
+  /**
+   * Nothing was measured past the longest delay, so an unlimited buffer is solved this much
+   * further.
+   */
+  private static final double REACH_OVER_LONGEST_DELAY = 4;
 
-  private final Network group;
+  /** Added to that, so that a link that never queued is still solved for a burst. */
+  private static final double REACH_PACKETS = 16;
+
+  public final LinkPlan plan;
+  public final LinkWindow window;
   private final Timing timing;
-  private final ReplayedLink replay;
-
-  /** By the group's index of a stream: its index here, and whether it is fitted. */
-  private final int[] places;
-
-  private final boolean[] isFitted;
+  private final ReplayedLink queue;
   private final double nanosPerWork;
-  private final boolean workIsBytes;
+
   private final GroupPlan whole;
   private final int neededSlots;
   private Optional<SlotModel> declared;
@@ -73,23 +74,24 @@ final class LinkMonitor {
   private final Map<Shape, Fitted> fits = new EnumMap<>(Shape.class);
   private final Map<Shape, ModelledLink> models = new EnumMap<>(Shape.class);
 
-  LinkMonitor(LinkPlan plan, GroupPlan whole, ReplayedLink replay, double packetBytes) {
-    this.plan = plan;
+  /**
+   * Starts with no model.
+   *
+   * @param link its index in the group
+   * @param packetBytes the size that sets the time scale of a buffer counted in packets
+   */
+  public LinkFit(GroupPlan whole, int link, Replay replay, double packetBytes) {
     this.whole = whole;
-    group = whole.group();
+    plan = whole.links().get(link);
     timing = whole.timing();
-    this.replay = replay;
-    places = IntStream.range(0, group.streams().size()).map(plan.streams()::indexOf).toArray();
-    isFitted = new boolean[places.length];
-    IntStream.range(0, places.length)
-        .forEach(s -> isFitted[s] = group.streams().get(s).model().isEmpty());
+    window = replay.window(link);
+    queue = replay.queue(link);
     nanosPerWork = 1e9 * plan.secondsPerWork();
-    workIsBytes = plan.link().service() instanceof Service.Rate;
     // Loss happens at the buffer's time scale: slots are half the time it takes to drain.
     double wanted = Math.ceil(2 * timing.stepNanos() / 1e9 / plan.scaleSeconds(packetBytes));
     neededSlots = (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted));
     counts = new SlotCounts(neededSlots, plan.streams().size());
-    window = new LinkWindow(timing, plan.streams().size());
+
     spreadFit = new SlidingFit(Shape.SPREAD, timing.windowSteps());
     batchFit = new SlidingFit(Shape.BATCH, timing.windowSteps());
     frames = new Frames(plan.streams().size());
@@ -104,32 +106,19 @@ final class LinkMonitor {
                 SlotModel.of(
                     traffic,
                     slotSeconds(),
-                    s -> plan.work(group.streams().get(plan.streams().get(s)).packetBytes())));
+                    s ->
+                        plan.work(
+                            whole.group().streams().get(plan.streams().get(s)).packetBytes())));
   }
 
-  /** A stream's index here, or −1, from its index in the group. */
-  int place(int stream) {
-    return places[stream];
-  }
-
-  /** Takes a packet that the replay offered, at an offset into the present step. */
-  void offered(
-      long timeNanos,
-      long offsetNanos,
-      int stream,
-      double bytes,
-      double delayNanos,
-      long samplingRate) {
-    double work = workIsBytes ? bytes : 1;
-    window.add(places[stream], work, delayNanos, samplingRate);
-    if (isFitted[stream]) {
-      if (offsetNanos >= slotLastsUntil) {
-        presentSlot = slot(offsetNanos);
-        slotLastsUntil = (long) ((presentSlot + 1.0) * timing.stepNanos() / counts.slots()) - 1;
-      }
-      counts.addSample(presentSlot, places[stream], work, (double) samplingRate);
-      frames.add(timeNanos, places[stream], work, TOGETHER * work * nanosPerWork);
+  @Override
+  public void offered(long timeNanos, long offsetNanos, int place, double work, long samplingRate) {
+    if (offsetNanos >= slotLastsUntil) {
+      presentSlot = slot(offsetNanos);
+      slotLastsUntil = (long) ((presentSlot + 1.0) * timing.stepNanos() / counts.slots()) - 1;
     }
+    counts.addSample(presentSlot, place, work, (double) samplingRate);
+    frames.add(timeNanos, place, work, TOGETHER * work * nanosPerWork);
   }
 
   private int slot(long offsetNanos) {
@@ -141,9 +130,8 @@ final class LinkMonitor {
     return timing.stepNanos() / 1e9 / counts.slots();
   }
 
-  /** Slides the window over the step that has ended, and refits. */
-  void endStep() {
-    window.endStep();
+  /** Slides the models' window over the step that has been replayed. */
+  public void refit() {
     slotLastsUntil = 0;
     SlotCounts step = counts;
     counts = new SlotCounts(step.slots(), plan.streams().size());
@@ -151,14 +139,19 @@ final class LinkMonitor {
         frames.takeFrames().filter(any -> declared.isEmpty() && !window.isSampled());
     fits.clear();
     models.clear();
-    failed = attempt(() -> refit(step, complete)).isEmpty();
+    failed = attempt(() -> fitBoth(step, complete)).isEmpty();
   }
 
   private <T> Optional<T> attempt(Supplier<T> work) {
     return whole.attempt("link " + plan.link().name(), work);
   }
 
-  /** Throws if the last refit failed, so that no model is never taken for no traffic. */
+  /** Whether the last refit failed. */
+  public boolean hasFailed() {
+    return failed;
+  }
+
+  /** Throws if the last refit failed, so that a missing model is not taken for an idle link. */
   void requireFit() {
     if (failed) {
       throw new ArithmeticException(
@@ -166,7 +159,7 @@ final class LinkMonitor {
     }
   }
 
-  private Map<Shape, ModelledLink> refit(SlotCounts step, Optional<SlotCounts> complete) {
+  private Map<Shape, ModelledLink> fitBoth(SlotCounts step, Optional<SlotCounts> complete) {
     spreadFit.add(step, slotSeconds()).ifPresent(fitted -> fits.put(Shape.SPREAD, fitted));
     if (complete.isPresent()) {
       framesSeen += complete.get().slots();
@@ -192,34 +185,35 @@ final class LinkMonitor {
   }
 
   /** Whether its slots, which may have been restored, are as short as the objectives need. */
-  boolean isFineEnough() {
+  public boolean isFineEnough() {
     return counts.slots() >= neededSlots;
   }
 
-  /** Between steps. */
-  void transfer(Archive archive) {
-    int streams = plan.streams().size();
-    int slots = archive.of(counts.slots());
-    window.transfer(archive);
-    spreadFit.transfer(archive, streams);
-    batchFit.transfer(archive, streams);
-    frames.transfer(archive);
-    framesSeen = archive.of(framesSeen);
-    failed = archive.of(failed);
-    for (Shape shape : Shape.values()) {
-      archive
-          .maybe(
-              Optional.ofNullable(fits.get(shape)),
-              () -> Fitted.blank(shape, streams),
-              Fitted::transfer)
-          .ifPresent(fitted -> fits.put(shape, fitted));
-    }
-    if (archive.isReading()) {
-      Require.that(slots >= FEWEST_SLOTS && slots <= MOST_SLOTS, "the saved state is damaged");
-      counts = new SlotCounts(slots, streams);
-      declared = declaredOnSlots();
-      failed = failed || attempt(this::buildModels).isEmpty();
-    }
+  public FitSnapshot snapshot() {
+    return new FitSnapshot(
+        counts.slots(),
+        spreadFit.snapshot(),
+        batchFit.snapshot(),
+        frames.snapshot(),
+        framesSeen,
+        failed,
+        Optional.ofNullable(fits.get(Shape.SPREAD)).map(Fitted::snapshot),
+        Optional.ofNullable(fits.get(Shape.BATCH)).map(Fitted::snapshot));
+  }
+
+  /** Takes up where another fit left off, on that one's slots. This one must have had no step. */
+  public void restore(FitSnapshot saved) {
+    Require.that(
+        saved.slots() >= FEWEST_SLOTS && saved.slots() <= MOST_SLOTS, "the saved state is damaged");
+    counts = new SlotCounts(saved.slots(), plan.streams().size());
+    declared = declaredOnSlots();
+    spreadFit.restore(saved.spread());
+    batchFit.restore(saved.batch());
+    frames.restore(saved.bursts());
+    framesSeen = saved.framesSeen();
+    saved.spreadResult().ifPresent(fit -> fits.put(Shape.SPREAD, Fitted.of(Shape.SPREAD, fit)));
+    saved.batchResult().ifPresent(fit -> fits.put(Shape.BATCH, Fitted.of(Shape.BATCH, fit)));
+    failed = saved.failed() || attempt(this::buildModels).isEmpty();
   }
 
   boolean has(Shape shape) {
@@ -227,7 +221,7 @@ final class LinkMonitor {
   }
 
   /** The model of that shape, or else the one that always applies; empty if there is no traffic. */
-  Optional<ModelledLink> model(Shape shape) {
+  public Optional<ModelledLink> model(Shape shape) {
     return Optional.ofNullable(models.getOrDefault(shape, models.get(Shape.SPREAD)));
   }
 
@@ -240,7 +234,8 @@ final class LinkMonitor {
     Fitted fitted = fits.get(model.model().shape());
     LongToDoubleFunction backlog =
         time ->
-            model.quanta(replay.fill(time), replay.unsent(time) / (workIsBytes ? 1 : nanosPerWork));
+            model.quanta(
+                queue.fill(time), queue.unsent(time) / (plan.workIsBytes() ? 1 : nanosPerWork));
     if (fitted == null) {
       return time -> Start.backlog(backlog.applyAsDouble(time));
     } else if (model.model().shape() == Shape.BATCH) {
@@ -264,55 +259,17 @@ final class LinkMonitor {
     };
   }
 
-  /** The long run of one stream here, or with −1 of all, by the model that suits the traffic. */
-  Optional<ModelledLink.LongRun> longRun(int place) {
+  /**
+   * The long run of one stream here, or of {@link LinkPlan#ALL}, by the model that suits the
+   * traffic.
+   */
+  public Optional<ModelledLink.LongRun> longRun(int place) {
     // Samples alone hardly queue, so their delays say nothing of how far the backlog goes.
     double longest = window.isSampled() ? timing.stepNanos() / 1e9 : window.longestDelaySeconds();
     double reach =
-        4 * longest / plan.secondsPerWork()
-            + 16 * window.work(-1) / Math.max(1, window.packets(-1));
+        REACH_OVER_LONGEST_DELAY * longest / plan.secondsPerWork()
+            + REACH_PACKETS * window.work(LinkPlan.ALL) / Math.max(1, window.packets(LinkPlan.ALL));
     return model(Shape.BATCH)
         .map(model -> model.longRun(stream -> place < 0 || stream == place, Math.max(1, reach)));
-  }
-
-  private Optional<LinkReport.Predicted> predicted(int place) {
-    ToDoubleFunction<SlotModel.Phase> packets =
-        phase -> phase.packets() * (place < 0 ? 1 : phase.share(place));
-    return model(Shape.BATCH)
-        .filter(model -> !failed && model.model().mean(packets) > 0)
-        .flatMap(
-            model ->
-                attempt(
-                    () -> {
-                      ModelledLink.LongRun run = longRun(place).orElseThrow();
-                      return new LinkReport.Predicted(
-                          run.lossRatio(), run.delaySeconds(), model.model().dispersion(packets));
-                    }));
-  }
-
-  /** The link over the window; what models say is left out unless they can be trusted. */
-  LinkReport report(long timeNanos, boolean trusted, boolean tooCoarse) {
-    double seconds = window.seconds();
-    Map<String, LinkReport.Share> shares = new LinkedHashMap<>();
-    for (int place = 0; place < plan.streams().size(); place++) {
-      shares.put(
-          group.streams().get(plan.streams().get(place)).name(),
-          new LinkReport.Share(
-              window.packets(place) / seconds,
-              window.work(place) * plan.secondsPerWork() / seconds,
-              trusted ? predicted(place) : Optional.empty()));
-    }
-    return new LinkReport(
-        plan.link().name(),
-        window.packets(-1) / seconds,
-        window.work(-1) * plan.secondsPerWork() / seconds,
-        window.lossRatio(),
-        replay.unsent(timeNanos) * (workIsBytes ? plan.secondsPerWork() : 1e-9),
-        !window.isSampled() && !tooCoarse,
-        Collections.unmodifiableMap(shares),
-        trusted
-            ? predicted(-1)
-                .map(all -> new LinkReport.Fit(model(Shape.BATCH).orElseThrow().model(), all))
-            : Optional.empty());
   }
 }

@@ -1,15 +1,18 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.truth;
 
+import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.plan.LinkPlan;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.state.Archive;
+import io.queuecast.snapshot.ReplaySnapshot;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.stream.LongStream;
 
 /**
  * The totals of a link's replay over the window's steps. Streams are indices among the link's own.
  */
-final class LinkWindow {
+public final class LinkWindow {
   private static final class Step {
     final long[] packets;
     final long[] records;
@@ -23,13 +26,16 @@ final class LinkWindow {
       work = new double[streams];
     }
 
-    Step transfer(Archive archive) {
-      archive.into(packets);
-      archive.into(records);
-      archive.into(work);
-      lost = archive.of(lost);
-      longestDelay = archive.of(longestDelay);
-      return this;
+    Step(ReplaySnapshot.Totals saved) {
+      packets = saved.packets();
+      records = saved.records();
+      work = saved.work();
+      lost = saved.lost();
+      longestDelay = saved.longestDelayNanos();
+    }
+
+    ReplaySnapshot.Totals snapshot() {
+      return new ReplaySnapshot.Totals(packets, records, work, lost, longestDelay);
     }
   }
 
@@ -65,45 +71,48 @@ final class LinkWindow {
     }
   }
 
-  /** Between steps. */
-  void transfer(Archive archive) {
-    archive.each(steps, () -> new Step(open.packets.length), Step::transfer);
+  List<ReplaySnapshot.Totals> snapshot() {
+    return steps.stream().map(Step::snapshot).toList();
+  }
+
+  void restore(List<ReplaySnapshot.Totals> saved) {
+    saved.forEach(totals -> steps.add(new Step(totals)));
     trim();
   }
 
-  double seconds() {
+  public double seconds() {
     return steps.size() * (timing.stepNanos() / 1e9);
   }
 
-  /** Of one stream, or with −1 of all. */
-  long packets(int stream) {
+  /** Of one stream, or of {@link LinkPlan#ALL}. */
+  public long packets(int stream) {
     return steps.stream()
         .mapToLong(step -> stream < 0 ? LongStream.of(step.packets).sum() : step.packets[stream])
         .sum();
   }
 
   /** The packets that were really seen. */
-  long records(int stream) {
+  public long records(int stream) {
     return steps.stream()
         .mapToLong(step -> stream < 0 ? LongStream.of(step.records).sum() : step.records[stream])
         .sum();
   }
 
-  boolean isSampled() {
+  public boolean isSampled() {
     return records(-1) < packets(-1);
   }
 
-  double work(int stream) {
+  public double work(int stream) {
     return steps.stream()
         .mapToDouble(step -> stream < 0 ? Vectors.sum(step.work) : step.work[stream])
         .sum();
   }
 
-  double lossRatio() {
+  public double lossRatio() {
     return (double) steps.stream().mapToLong(step -> step.lost).sum() / Math.max(1, packets(-1));
   }
 
-  double longestDelaySeconds() {
+  public double longestDelaySeconds() {
     return steps.stream().mapToDouble(step -> step.longestDelay).max().orElse(0) / 1e9;
   }
 }

@@ -1,4 +1,4 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.plan;
 
 import io.queuecast.fit.SlotModel;
 import io.queuecast.horizon.slotted.ModelledLink;
@@ -20,13 +20,19 @@ import java.util.stream.IntStream;
  * @param declared what declared streams offer it, marked by their places in {@code streams}
  * @param shortestDelaySeconds the tightest delay limit that it has a part in; may be infinite
  */
-record LinkPlan(
+public record LinkPlan(
     Link link,
     List<Integer> streams,
     Optional<MarkedTraffic> declared,
     double shortestDelaySeconds) {
-  /** Declared traffic multiplies the fitted model's phases by at most this. */
-  static final int DECLARED_PHASES = 3;
+  /** The index that stands for all of a link's streams together. */
+  public static final int ALL = -1;
+
+  /**
+   * Declared traffic multiplies the fitted model's phases by at most this, and its cost by the
+   * square.
+   */
+  private static final int DECLARED_PHASES = 3;
 
   /**
    * Plans a link.
@@ -56,12 +62,21 @@ record LinkPlan(
             .orElse(Double.POSITIVE_INFINITY));
   }
 
-  /** A packet's work: its bytes on a link with a rate, and 1 on any other. */
-  double work(double bytes) {
-    return link.service() instanceof Service.Rate ? bytes : 1;
+  /** A stream's index among the link's own, from its index in the group; −1 if it never comes. */
+  public int place(int stream) {
+    return streams.indexOf(stream);
   }
 
-  double secondsPerWork() {
+  /** A packet's work: its bytes on a link with a rate, and 1 on any other. */
+  public double work(double bytes) {
+    return workIsBytes() ? bytes : 1;
+  }
+
+  public boolean workIsBytes() {
+    return link.service() instanceof Service.Rate;
+  }
+
+  public double secondsPerWork() {
     return link.service().meanSeconds(1);
   }
 
@@ -69,12 +84,12 @@ record LinkPlan(
    * The time scale of loss or lateness: how long the link takes to send a full buffer, or the
    * limit.
    */
-  double scaleSeconds(double packetBytes) {
+  public double scaleSeconds(double packetBytes) {
     return Math.min(
         link.buffer().bytes(work(packetBytes)) * secondsPerWork(), shortestDelaySeconds);
   }
 
-  ModelledLink carrying(SlotModel model) {
+  public ModelledLink carrying(SlotModel model) {
     return new ModelledLink(model, secondsPerWork(), link.service().variability(), link.buffer());
   }
 }

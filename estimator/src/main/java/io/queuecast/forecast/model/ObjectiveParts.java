@@ -1,5 +1,6 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.model;
 
+import io.queuecast.forecast.plan.LinkPlan;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Outlook;
 import io.queuecast.horizon.slotted.Discretization;
@@ -18,15 +19,15 @@ import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 
 /** An objective shared out among the links that can spoil its packets. */
-final class ObjectiveParts {
+public final class ObjectiveParts {
   /**
    * One link's part.
    *
    * @param link its index in the group
-   * @param place the objective's stream among the link's own, or −1 for all
+   * @param place the objective's stream among the link's own, or {@link LinkPlan#ALL}
    */
-  record Part(int link, int place, List<Criterion> criteria) {
-    List<Outlook> solve(ModelledLink model, Runnable deadlineCheck) {
+  public record Part(int link, int place, List<Criterion> criteria) {
+    public List<Outlook> solve(ModelledLink model, Runnable deadlineCheck) {
       SlottedQueue queue = model.counting(stream -> place < 0 || stream == place);
       return criteria.stream()
           .map(criterion -> queue.solve(criterion, Discretization.LIVE, deadlineCheck))
@@ -35,11 +36,12 @@ final class ObjectiveParts {
   }
 
   /** What one link does to the stream in the long run. */
-  record Hop(int link, int place, ModelledLink.LongRun run) {}
+  public record Hop(int link, int place, ModelledLink.LongRun run) {}
 
   /** A link whose loss is below this share of the route's worst is left out. */
   private static final double NEGLIGIBLE = 1e-3;
 
+  /** Over several links, each one's loss is told apart in so many amounts. Each is a solution. */
   private static final int MOST_CLASSES = 3;
 
   private ObjectiveParts() {}
@@ -48,7 +50,7 @@ final class ObjectiveParts {
    * Shares out a stream's criterion. Delay is judged at the slowest link, against what the limit
    * leaves after the other links' mean delays and all latencies.
    */
-  static List<Part> ofStream(
+  public static List<Part> ofStream(
       Network group,
       PacketStream stream,
       double packetsPerSecond,

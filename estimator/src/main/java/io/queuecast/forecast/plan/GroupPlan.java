@@ -1,9 +1,13 @@
-package io.queuecast.forecast;
+package io.queuecast.forecast.plan;
 
+import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.Watchdog;
 import io.queuecast.network.Analysis;
 import io.queuecast.network.Method;
 import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
+import io.queuecast.snapshot.ForecasterFormat;
+import io.queuecast.traffic.MarkovArrivals;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -13,18 +17,19 @@ import java.util.stream.IntStream;
  * What is fixed about a group of links.
  *
  * @param links in the group's order
- * @param ways for each stream, the links that it can reach
+ * @param routes for each stream, the links that it can reach
  * @param declared the long run of the declared streams alone, if there are any
  */
-record GroupPlan(
+public record GroupPlan(
     Network group,
     Timing timing,
     Watchdog watchdog,
     List<LinkPlan> links,
-    List<List<LinkPlan>> ways,
+    List<List<LinkPlan>> routes,
+    List<ObjectivePlan> objectives,
     Optional<Analysis> declared) {
 
-  static GroupPlan of(Network group, Timing timing, Watchdog watchdog) {
+  public static GroupPlan of(Network group, Timing timing, Watchdog watchdog) {
     List<PacketStream> streams =
         group.streams().stream().filter(stream -> stream.model().isPresent()).toList();
     Optional<Analysis> declared =
@@ -33,28 +38,54 @@ record GroupPlan(
             : Optional.of(Method.auto().analyze(new Network(group.links(), streams, List.of())));
     List<LinkPlan> links =
         group.links().stream().map(link -> LinkPlan.of(link, group, streams, declared)).toList();
-    List<List<LinkPlan>> ways =
+    List<List<LinkPlan>> routes =
         IntStream.range(0, group.streams().size())
             .mapToObj(
                 stream -> links.stream().filter(link -> link.streams().contains(stream)).toList())
             .toList();
-    return new GroupPlan(group, timing, watchdog, links, ways, declared);
+    return new GroupPlan(
+        group,
+        timing,
+        watchdog,
+        links,
+        routes,
+        group.objectives().stream().map(objective -> ObjectivePlan.of(objective, group)).toList(),
+        declared);
+  }
+
+  /** Whether a stream's packets are recorded arrivals, and not drawn from a declared model. */
+  public boolean isFitted(int stream) {
+    return group.streams().get(stream).model().isEmpty();
   }
 
   /** The coarsest resolution that still shows what makes a stream lose packets. */
-  double neededNanos(int stream, double packetBytes) {
-    return ways.get(stream).stream()
+  public double neededNanos(int stream, double packetBytes) {
+    return routes.get(stream).stream()
         .mapToDouble(link -> 1e9 * link.scaleSeconds(packetBytes))
         .reduce((double) timing.stepNanos(), Math::min);
   }
 
   /** Does some work whose failure must spare the rest of the group; empty if it fails. */
-  <T> Optional<T> attempt(String subject, Supplier<T> work) {
+  public <T> Optional<T> attempt(String subject, Supplier<T> work) {
     try {
       return Optional.of(work.get());
     } catch (RuntimeException e) {
       watchdog.failed(subject, e);
       return Optional.empty();
     }
+  }
+
+  /** What it takes to read the oldest form of this group's saved state. */
+  public ForecasterFormat.Dimensions dimensions() {
+    return new ForecasterFormat.Dimensions(
+        ConfigFingerprint.ofWindow(group, timing),
+        timing.windowNanos(),
+        links.stream().map(link -> link.streams().size()).toList(),
+        group.streams().stream()
+            .map(stream -> stream.model().orElse(null) instanceof MarkovArrivals)
+            .toList(),
+        group.streams().stream()
+            .mapToInt(stream -> stream.model().isPresent() ? stream.count() : 0)
+            .sum());
   }
 }

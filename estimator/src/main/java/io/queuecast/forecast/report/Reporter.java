@@ -1,0 +1,139 @@
+package io.queuecast.forecast.report;
+
+import io.queuecast.fit.Shape;
+import io.queuecast.fit.SlotModel;
+import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.LinkReport;
+import io.queuecast.forecast.Report;
+import io.queuecast.forecast.input.InputJudge;
+import io.queuecast.forecast.model.LinkFit;
+import io.queuecast.forecast.plan.GroupPlan;
+import io.queuecast.forecast.plan.LinkPlan;
+import io.queuecast.forecast.truth.LinkWindow;
+import io.queuecast.forecast.truth.Replay;
+import io.queuecast.horizon.slotted.ModelledLink;
+import io.queuecast.network.PacketStream;
+import io.queuecast.network.path.Journey;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.ToDoubleFunction;
+
+/**
+ * Writes a step's {@link Report}, from the replay's totals and the long run of the fitted models.
+ */
+public final class Reporter {
+  private final GroupPlan plan;
+  private final InputJudge input;
+  private final Replay replay;
+  private final List<LinkFit> fits;
+
+  public Reporter(GroupPlan plan, InputJudge input, Replay replay, List<LinkFit> fits) {
+    this.plan = plan;
+    this.input = input;
+    this.replay = replay;
+    this.fits = fits;
+  }
+
+  /** What the models say is left out unless they are ready. */
+  public Report report(long timeNanos, List<Forecast> forecasts, boolean ready) {
+    Map<String, LinkReport> links = new LinkedHashMap<>();
+    for (int link = 0; link < fits.size() && !input.isIncomplete(timeNanos); link++) {
+      links.put(plan.links().get(link).link().name(), link(link, timeNanos, ready));
+    }
+    Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
+    for (PacketStream stream : plan.group().streams()) {
+      plan.attempt("stream " + stream.name(), () -> endToEnd(stream, links))
+          .flatMap(predicted -> predicted)
+          .ifPresent(predicted -> streams.put(stream.name(), predicted));
+    }
+    return new Report(
+        timeNanos,
+        forecasts,
+        List.copyOf(links.values()),
+        Collections.unmodifiableMap(streams),
+        input.seconds());
+  }
+
+  private LinkReport link(int link, long timeNanos, boolean trusted) {
+    LinkFit fit = fits.get(link);
+    LinkPlan own = fit.plan;
+    LinkWindow window = fit.window;
+    Map<String, LinkReport.Share> shares = new LinkedHashMap<>();
+    for (int place = 0; place < own.streams().size(); place++) {
+      shares.put(
+          plan.group().streams().get(own.streams().get(place)).name(), share(fit, place, trusted));
+    }
+    LinkReport.Share all = share(fit, LinkPlan.ALL, trusted);
+    return new LinkReport(
+        own.link().name(),
+        all.packetsPerSecond(),
+        all.utilization(),
+        window.lossRatio(),
+        replay.queue(link).unsent(timeNanos) * (own.workIsBytes() ? own.secondsPerWork() : 1e-9),
+        !window.isSampled() && !input.tooCoarse(),
+        Collections.unmodifiableMap(shares),
+        all.predicted()
+            .map(
+                predicted ->
+                    new LinkReport.Fit(fit.model(Shape.BATCH).orElseThrow().model(), predicted)));
+  }
+
+  private LinkReport.Share share(LinkFit fit, int place, boolean trusted) {
+    double seconds = fit.window.seconds();
+    return new LinkReport.Share(
+        fit.window.packets(place) / seconds,
+        fit.window.work(place) * fit.plan.secondsPerWork() / seconds,
+        trusted && !fit.hasFailed() ? predicted(fit, place) : Optional.empty());
+  }
+
+  private Optional<LinkReport.Predicted> predicted(LinkFit fit, int place) {
+    ToDoubleFunction<SlotModel.Phase> packets =
+        phase -> phase.packets() * (place == LinkPlan.ALL ? 1 : phase.share(place));
+    return fit.model(Shape.BATCH)
+        .map(ModelledLink::model)
+        .filter(model -> model.mean(packets) > 0)
+        .flatMap(
+            model ->
+                plan.attempt(
+                    "link " + fit.plan.link().name(),
+                    () -> {
+                      ModelledLink.LongRun run = fit.longRun(place).orElseThrow();
+                      return new LinkReport.Predicted(
+                          run.lossRatio(), run.delaySeconds(), model.dispersion(packets));
+                    }));
+  }
+
+  /** A stream's predicted loss and delay over its route, and its burstiness as it enters. */
+  private Optional<LinkReport.Predicted> endToEnd(
+      PacketStream stream, Map<String, LinkReport> links) {
+    Map<String, LinkReport.Predicted> hops = new HashMap<>();
+    for (String name : stream.route().links()) {
+      LinkReport link = links.get(name);
+      if (link == null || link.lacksFit()) {
+        return Optional.empty();
+      }
+      Objects.requireNonNull(link.streams().get(stream.name()))
+          .predicted()
+          .ifPresent(predicted -> hops.put(name, predicted));
+    }
+    LinkReport.Predicted unused = new LinkReport.Predicted(0, 0, 0);
+    return Optional.ofNullable(hops.get(stream.route().entry()))
+        .map(
+            entering -> {
+              Journey journey =
+                  new Journey(stream.route(), link -> hops.getOrDefault(link, unused).lossRatio());
+              double delay =
+                  journey.meanDelay(
+                      link ->
+                          hops.getOrDefault(link, unused).delaySeconds()
+                              + plan.group().link(link).latencySeconds());
+              return new LinkReport.Predicted(
+                  Math.min(1, journey.lossRatio()), delay, entering.dispersion());
+            });
+  }
+}

@@ -1,0 +1,34 @@
+package io.queuecast.snapshot;
+
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * All that a forecaster holds between two steps. Solutions are left out, as they follow from this.
+ *
+ * @param endedNanos the end of the last step
+ * @param window empty before the first step, and after a long silence
+ */
+@SuppressWarnings("ArrayRecordComponent") // A snapshot is written or read, never compared.
+public record ForecasterSnapshot(
+    long endedNanos,
+    long skipUntilNanos,
+    InputSnapshot.Pending pending,
+    Optional<Window> window,
+    List<ScoreSnapshot> objectives) {
+  /**
+   * The latest steps.
+   *
+   * @param fingerprint of the network and the step for which it holds
+   * @param packetBytes the size that sets the time scale of buffers counted in packets
+   * @param fits by link
+   */
+  public record Window(
+      byte[] fingerprint,
+      double packetBytes,
+      long startedNanos,
+      long lastHeardNanos,
+      InputSnapshot input,
+      ReplaySnapshot replay,
+      List<FitSnapshot> fits) {}
+}

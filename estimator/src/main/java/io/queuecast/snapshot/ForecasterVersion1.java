@@ -1,0 +1,240 @@
+package io.queuecast.snapshot;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+
+/**
+ * Migrates version 1 of a forecaster's state to the present records. The order of its reads is that
+ * version's layout, and must never change. Java evaluates arguments from left to right.
+ */
+final class ForecasterVersion1 {
+  // The sizes that version 1 did not store.
+  private static final int CANDIDATES = 3;
+  private static final int RECORD_SUMS = 13;
+  private static final int INPUT_COLUMNS = 7;
+  private static final int COLUMNS_BEFORE_STREAMS = 4;
+  private static final int BURST_GAPS = 256;
+
+  private final Decoder in;
+  private final ForecasterFormat.Dimensions dimensions;
+
+  ForecasterVersion1(Decoder in, ForecasterFormat.Dimensions dimensions) {
+    this.in = in;
+    this.dimensions = dimensions;
+  }
+
+  ForecasterSnapshot forecaster() {
+    long endedNanos = in.integer();
+    long skipUntilNanos = in.integer();
+    InputSnapshot.Pending pending =
+        new InputSnapshot.Pending(counted(in::text), counted(this::pendingStep));
+    boolean applies = Arrays.equals(in.bytes(), dimensions.fingerprint());
+    byte[] window = in.bytes();
+    return new ForecasterSnapshot(
+        endedNanos,
+        skipUntilNanos,
+        pending,
+        applies ? part(window, own -> own.in.optional(own::window)) : Optional.empty(),
+        counted(this::objective));
+  }
+
+  /** Reads a part that was stored as bytes, so that it could be passed over. */
+  private <T> T part(byte[] bytes, Function<ForecasterVersion1, T> reader) {
+    return Decoder.whole(bytes, own -> reader.apply(new ForecasterVersion1(own, dimensions)));
+  }
+
+  private InputSnapshot.Step pendingStep() {
+    long startNanos = in.integer();
+    boolean leftOut = in.flag();
+    List<long[]> blurs = counted(() -> in.integers(2));
+    int rows = in.count();
+    InputSnapshot.Step step =
+        new InputSnapshot.Step(
+            startNanos,
+            leftOut,
+            blurs,
+            new long[rows],
+            new int[rows],
+            new double[rows],
+            new long[rows],
+            new long[rows]);
+    for (int row = 0; row < rows; row++) {
+      step.timesNanos()[row] = (row == 0 ? startNanos : step.timesNanos()[row - 1]) + in.integer();
+      step.packetBytes()[row] = in.real();
+      int head = in.small();
+      boolean plain = (head & 1) == 0;
+      step.streams()[row] = head >> 1;
+      step.packets()[row] = plain ? 1 : in.integer();
+      step.samplingRates()[row] = plain ? 1 : in.integer();
+    }
+    return step;
+  }
+
+  private ForecasterSnapshot.Window window() {
+    int streams = dimensions.hasPhase().size();
+    double packetBytes = in.real();
+    long startedNanos = in.integer();
+    long lastHeardNanos = in.integer();
+    InputSnapshot input =
+        new InputSnapshot(in.integer(), counted(() -> matrix(streams, INPUT_COLUMNS)));
+    long random = in.integer();
+    ReplaySnapshot.Links links = links();
+    ReplaySnapshot.Senders declared =
+        new ReplaySnapshot.Senders(in.integer(), in.list(dimensions.copies(), this::sender));
+    long[] entered = in.integers(streams);
+    long[] samplingRates = in.integers(streams);
+    List<List<ReplaySnapshot.Totals>> totals = new ArrayList<>();
+    List<FitSnapshot> fits = new ArrayList<>();
+    for (int own : dimensions.streamsOnLinks()) {
+      int slots = in.small();
+      totals.add(
+          counted(
+              () ->
+                  new ReplaySnapshot.Totals(
+                      in.integers(own), in.integers(own), in.reals(own), in.integer(), in.real())));
+      fits.add(fit(slots, COLUMNS_BEFORE_STREAMS + own));
+    }
+    return new ForecasterSnapshot.Window(
+        dimensions.fingerprint(),
+        packetBytes,
+        startedNanos,
+        lastHeardNanos,
+        input,
+        new ReplaySnapshot(random, links, declared, entered, samplingRates, totals),
+        fits);
+  }
+
+  private ReplaySnapshot.Links links() {
+    int links = dimensions.streamsOnLinks().size();
+    return new ReplaySnapshot.Links(
+        in.list(
+            links,
+            () ->
+                new ReplaySnapshot.Fifo(
+                    in.integer(),
+                    in.real(),
+                    in.real(),
+                    in.integer(),
+                    in.real(),
+                    in.reals(in.count()))),
+        IntStream.generate(in::small).limit(links).toArray(),
+        counted(
+            () ->
+                new ReplaySnapshot.Packet(
+                    in.integer(),
+                    in.integer(),
+                    in.small(),
+                    in.small(),
+                    in.real(),
+                    in.integer(),
+                    in.integer())),
+        in.integer());
+  }
+
+  private ReplaySnapshot.Sender sender() {
+    int stream = in.small();
+    return new ReplaySnapshot.Sender(
+        stream, in.integer(), in.small(), dimensions.hasPhase().get(stream) ? in.small() : 0);
+  }
+
+  private FitSnapshot fit(int slots, int columns) {
+    Supplier<FitSnapshot.Result> result =
+        () -> new FitSnapshot.Result(chain(), in.real(), sums(columns), in.reals(in.count()));
+    return new FitSnapshot(
+        slots,
+        sliding(columns),
+        sliding(columns),
+        bursts(columns),
+        in.integer(),
+        in.flag(),
+        in.optional(result),
+        in.optional(result));
+  }
+
+  private FitSnapshot.Sliding sliding(int columns) {
+    return new FitSnapshot.Sliding(
+        in.reals(in.count()),
+        counted(() -> matrix(columns, in.count())),
+        counted(() -> sums(columns)),
+        counted(() -> sums(columns)),
+        in.optional(this::chain),
+        in.integer(),
+        in.integer(),
+        in.small());
+  }
+
+  private FitSnapshot.Chain chain() {
+    int phases = in.count();
+    return new FitSnapshot.Chain(
+        matrix(phases, phases), in.reals(phases), in.reals(phases), in.real());
+  }
+
+  private FitSnapshot.Sums sums(int columns) {
+    int phases = in.count();
+    return new FitSnapshot.Sums(
+        in.reals(phases), in.reals(phases), matrix(phases, phases), matrix(columns, phases));
+  }
+
+  private FitSnapshot.Bursts bursts(int columns) {
+    long[] gaps = in.integers(BURST_GAPS);
+    long bursts = in.integer();
+    long lastPacket = in.integer();
+    long lastFrame = in.integer();
+    double periodNanos = in.real();
+    int open = in.count();
+    long[] starts = new long[Math.max(1, open)];
+    double[][] counts = new double[columns][starts.length];
+    for (int i = 0; i < starts.length; i++) {
+      starts[i] = in.integer();
+      for (double[] column : counts) {
+        column[i] = in.real();
+      }
+    }
+    return new FitSnapshot.Bursts(
+        gaps, bursts, lastPacket, lastFrame, periodNanos, open, starts, counts);
+  }
+
+  private ScoreSnapshot objective() {
+    String name = in.text();
+    byte[] fingerprint = in.bytes();
+    return part(in.bytes(), own -> own.score(name, fingerprint));
+  }
+
+  private ScoreSnapshot score(String name, byte[] fingerprint) {
+    return new ScoreSnapshot(
+        name,
+        fingerprint,
+        new ScoreSnapshot.Sums(in.reals(RECORD_SUMS), in.reals(RECORD_SUMS), in.real(), in.real()),
+        in.reals(CANDIDATES),
+        in.flag(),
+        in.integer(),
+        in.integer(),
+        in.integer(),
+        in.integer(),
+        new ScoreSnapshot.Tally(counted(this::counts), in.flag(), in.integer(), in.integer()),
+        counted(() -> in.optional(this::predicted)));
+  }
+
+  private ScoreSnapshot.Counts counts() {
+    return new ScoreSnapshot.Counts(
+        in.integer(), in.integer(), in.integer(), in.integer(), in.integer());
+  }
+
+  private ScoreSnapshot.Predicted predicted() {
+    return new ScoreSnapshot.Predicted(
+        in.reals(CANDIDATES), in.real(), in.real(), in.real(), in.text());
+  }
+
+  private double[][] matrix(int rows, int columns) {
+    return in.list(rows, () -> in.reals(columns)).toArray(double[][]::new);
+  }
+
+  private <T> List<T> counted(Supplier<T> item) {
+    return in.list(in.count(), item);
+  }
+}

@@ -1,0 +1,52 @@
+package io.queuecast.snapshot;
+
+import java.util.List;
+
+/**
+ * The replayed network: what its queues hold, and what they were offered.
+ *
+ * @param random the state of the generator
+ * @param entered by stream, the packets so far
+ * @param samplingRates by stream, that of its latest record
+ * @param totals by link and step
+ */
+@SuppressWarnings("ArrayRecordComponent") // A snapshot is written or read, never compared.
+public record ReplaySnapshot(
+    long random,
+    Links links,
+    Senders declared,
+    long[] entered,
+    long[] samplingRates,
+    List<List<Totals>> totals) {
+  /**
+   * The links, and the packets between them.
+   *
+   * @param servicePhases by link, the phase of a Markovian service
+   * @param forwarded how many packets have gone from one link to another
+   */
+  public record Links(
+      List<Fifo> queues, int[] servicePhases, List<Packet> travelling, long forwarded) {}
+
+  /** One queue. Work is counted from the start of its busy period. */
+  public record Fifo(
+      long busySince,
+      double workSinceBusy,
+      double headStarted,
+      long lastArrival,
+      double workBeforeLastArrival,
+      double[] leaves) {}
+
+  /** A packet on its way to a link. */
+  public record Packet(
+      long time, long order, int link, int stream, double bytes, long entered, long tag) {}
+
+  /** The copies of the declared streams, in the order that breaks their ties. */
+  public record Senders(long startNanos, List<Sender> copies) {}
+
+  /** One copy's next batch, and its phase if it has one. */
+  public record Sender(int stream, long time, int packets, int phase) {}
+
+  /** What one link was offered in one step, by its own streams. */
+  public record Totals(
+      long[] packets, long[] records, double[] work, long lost, double longestDelayNanos) {}
+}
