@@ -8,13 +8,25 @@ import java.util.OptionalDouble;
  * What is expected of an objective, from the arrivals before {@code timeNanos} alone.
  *
  * @param prediction present exactly when the state is {@link ForecastState#READY}
+ * @param reason present only when the state is {@link ForecastState#UNRESOLVED}
  */
 public record Forecast(
     Objective objective,
     long timeNanos,
     ForecastState state,
     Optional<Prediction> prediction,
-    History history) {
+    History history,
+    Optional<UnresolvedReason> reason) {
+  /** A forecast with no reason to give. */
+  public Forecast(
+      Objective objective,
+      long timeNanos,
+      ForecastState state,
+      Optional<Prediction> prediction,
+      History history) {
+    this(objective, timeNanos, state, prediction, history, Optional.empty());
+  }
+
   /**
    * How the objective's periods and forecasts have gone.
    *
@@ -32,5 +44,16 @@ public record Forecast(
   /** This forecast without its probability, once it is no longer current. */
   public Forecast withdrawn(ForecastState why) {
     return new Forecast(objective, timeNanos, why, Optional.empty(), history);
+  }
+
+  /** This forecast without its probability, once its input is known to be at fault. */
+  Forecast unresolved(UnresolvedReason why) {
+    return new Forecast(
+        objective,
+        timeNanos,
+        ForecastState.UNRESOLVED,
+        Optional.empty(),
+        history,
+        Optional.of(why));
   }
 }

@@ -10,7 +10,7 @@ public enum ForecastState {
   WARMING_UP,
   /** The window holds too few of the objective's packets to fit a model. */
   INSUFFICIENT_DATA,
-  /** The window's records are too sparse or coarse to show the timing that causes loss. */
+  /** The window's records do not show the traffic as it was. The forecast has the reason. */
   UNRESOLVED,
   /** The solver could not give a trustworthy figure at this step. */
   FAILED,

@@ -1,7 +1,7 @@
 package io.queuecast.forecast;
 
+import io.queuecast.Internal;
 import io.queuecast.forecast.input.PendingArrivals;
-import io.queuecast.forecast.input.StepArrivals;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.score.ObjectiveScore;
 import io.queuecast.network.Network;
@@ -9,8 +9,8 @@ import io.queuecast.network.UnsolvableException;
 import io.queuecast.snapshot.ForecasterFormat;
 import io.queuecast.snapshot.ForecasterSnapshot;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -28,9 +28,6 @@ import org.jspecify.annotations.Nullable;
  * #save saved} and {@linkplain #restore restored} on the way. Not safe for use by several threads.
  */
 public final class Forecaster {
-
-  /** A record of more packets than this is a total, whatever its duration. */
-  private static final int MOST_REPLAYED = 1_000_000;
 
   private final GroupPlan plan;
   private final Consumer<Report> reports;
@@ -56,6 +53,8 @@ public final class Forecaster {
    * @param reports receives a report at the end of each step
    * @param outcomes receives each replayed period as it ends
    * @throws UnsolvableException if the declared streams alone overload an unlimited link
+   * @throws IllegalArgumentException if an interval is under a millionth of the step, or a declared
+   *     stream beside fitted ones is too fast to simulate
    */
   public Forecaster(
       Network group,
@@ -65,7 +64,7 @@ public final class Forecaster {
       Watchdog watchdog) {
     this.reports = reports;
     plan = GroupPlan.of(group, timing, watchdog);
-    pending = new PendingArrivals(group, timing);
+    pending = new PendingArrivals(plan);
     scores =
         plan.objectives().stream().map(own -> new ObjectiveScore(plan, own, outcomes)).toList();
   }
@@ -75,48 +74,41 @@ public final class Forecaster {
    *
    * @param stream the index in the group's streams, of one that is fitted
    * @param bytes 0 if unknown
-   * @return false, and the packet is left out, if its step has already ended
+   * @return false if its step has already ended. The packet then counts as missing, and when enough
+   *     is, forecasts are {@link ForecastState#UNRESOLVED}
    */
   public boolean offer(int stream, long timeNanos, long bytes) {
     Arrival.check(timeNanos, bytes, 0);
-    if (timeNanos < endedNanos) {
-      return false;
-    }
-    pending.at(timeNanos).add(timeNanos, stream, packetBytes(stream, 1, bytes));
-    return true;
+    return pending.add(stream, timeNanos, bytes, endedNanos);
   }
 
-  /** The same for a record of any kind. */
+  /** The same for a record of any kind. It is held as one, however many packets it has. */
   public boolean offer(int stream, Arrival arrival) {
-    long time = arrival.timeNanos();
-    long packets = arrival.packets();
-    double packetBytes = packetBytes(stream, packets, arrival.bytes());
-    long blur =
-        packets > MOST_REPLAYED
-            ? Math.max(arrival.blurNanos(), plan.timing().windowNanos())
-            : arrival.blurNanos();
-    if (blur > 0) {
-      StepArrivals step = pending.at(Math.max(endedNanos, time));
-      step.blurs.merge(stream, blur, Math::max);
-      if (packets > MOST_REPLAYED || blur > plan.neededNanos(stream, packetBytes)) {
-        // Such records often come long after they began, but they taint the window all the same.
-        step.leftOut = true;
-        return true;
-      }
-    }
-    if (time < endedNanos) {
-      return false;
-    }
-    long parts = arrival.durationNanos() > 0 ? packets : 1;
-    for (long i = 0; i < parts; i++) {
-      long at = time + (long) ((double) arrival.durationNanos() * i / parts);
-      pending.at(at).add(at, stream, packets / parts, packetBytes, arrival.samplingRate());
-    }
-    return true;
+    return pending.add(stream, arrival, endedNanos);
   }
 
-  private double packetBytes(int stream, long packets, long bytes) {
-    return bytes > 0 ? (double) bytes / packets : plan.group().streams().get(stream).packetBytes();
+  /**
+   * Counts as missing a record whose time the host does not believe. Returns false if it was too
+   * coarse to replay in any case.
+   *
+   * @hidden
+   */
+  @Internal
+  public boolean miss(int stream, Arrival arrival, UnresolvedReason why) {
+    return pending.miss(stream, arrival, why);
+  }
+
+  /**
+   * The last report again, if so much has gone missing since that it must lose a probability. When
+   * all arrivals are late no step ends, so a host cannot wait for the next report to say so.
+   *
+   * @hidden
+   */
+  @Internal
+  public Optional<Report> review(Report last) {
+    return Optional.ofNullable(window)
+        .filter(any -> !pending.missed().isEmpty())
+        .flatMap(own -> own.review(last, pending.missed()));
   }
 
   /** How many arrivals are waiting for their step to end. */
@@ -138,17 +130,12 @@ public final class Forecaster {
     while (true) {
       Window current = window;
       if (current == null) {
-        Map.Entry<Long, StepArrivals> first = pending.first();
-        if (first == null || first.getKey() + step > timeNanos) {
+        OptionalLong first = pending.firstStart();
+        if (first.isEmpty() || first.getAsLong() + step > timeNanos) {
           return;
         }
-        endedNanos = first.getKey();
-        current =
-            new Window(
-                plan,
-                scores,
-                endedNanos,
-                first.getValue().meanPacketBytes(plan.group().streams().get(0).packetBytes()));
+        endedNanos = first.getAsLong();
+        current = new Window(plan, scores, endedNanos, pending.firstPacketBytes());
         window = current;
       }
       if (endedNanos + step > timeNanos) {

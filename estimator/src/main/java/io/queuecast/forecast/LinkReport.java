@@ -11,7 +11,7 @@ import java.util.Optional;
  * @param utilization offered work as a share of what the link can do; above 1 in overload
  * @param lossRatio the share of offered packets that were dropped
  * @param backlogSeconds how long the link needs for what it holds at the window's end
- * @param replayed false where the input is sampled or coarse, when the loss and the backlog say
+ * @param replayed false where the input is sampled or unresolved, when the loss and the backlog say
  *     nothing
  * @param streams by name
  * @param fit empty while no model is fitted

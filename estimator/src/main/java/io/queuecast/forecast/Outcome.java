@@ -10,7 +10,8 @@ import java.util.Optional;
  *     last step's fit; empty if that had no probability
  * @param baseline the forecast of an operator with no model: the violations in the 60 periods
  *     before, plus a half, over 61
- * @param replayed false where the input is sampled or coarse, when {@code violated} says nothing
+ * @param replayed false where the input is sampled or unresolved, when {@code violated} says
+ *     nothing
  */
 public record Outcome(
     Objective objective,

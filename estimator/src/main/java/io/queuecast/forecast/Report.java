@@ -7,16 +7,29 @@ import java.util.Map;
 /**
  * All that a forecaster knows at the end of a step.
  *
+ * @param links in the group's order, but for those of whose traffic too much is missing
  * @param streams what the models say of each stream end to end, by name, latencies included
  * @param resolutions of each fitted stream, the shortest time in seconds over which its records in
  *     the window show its traffic; 0 for plain packets
+ * @param unresolved the fitted streams whose own records in the window are at fault, and how
  */
 public record Report(
     long timeNanos,
     List<Forecast> forecasts,
     List<LinkReport> links,
     Map<String, LinkReport.Predicted> streams,
-    Map<String, Double> resolutions) {
+    Map<String, Double> resolutions,
+    Map<String, UnresolvedReason> unresolved) {
+  /** A report in which no stream is at fault. */
+  public Report(
+      long timeNanos,
+      List<Forecast> forecasts,
+      List<LinkReport> links,
+      Map<String, LinkReport.Predicted> streams,
+      Map<String, Double> resolutions) {
+    this(timeNanos, forecasts, links, streams, resolutions, Map.of());
+  }
+
   /**
    * A report of forecasts alone.
    *

@@ -48,9 +48,14 @@ public final class Scorecard {
     return LongStream.of(violations).sum();
   }
 
-  /** 1 − Brier(forecast) / Brier(baseline): above 0 beats counting. Empty with no periods. */
+  /**
+   * 1 − Brier(forecast) / Brier(baseline): above 0 beats counting. Empty unless some periods
+   * violated and some did not: the baseline is never 0 or 1, so it would then lose to any constant.
+   */
   public OptionalDouble skill() {
-    return periods() == 0 ? OptionalDouble.empty() : OptionalDouble.of(1 - brier / baselineBrier);
+    return violations() == 0 || violations() == periods()
+        ? OptionalDouble.empty()
+        : OptionalDouble.of(1 - brier / baselineBrier);
   }
 
   /** Violations forecast over violations seen: 1 is calibrated. Empty if none was seen. */

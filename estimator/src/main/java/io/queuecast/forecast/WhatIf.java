@@ -68,7 +68,8 @@ public final class WhatIf {
                 "the forecast of "
                     + forecast.objective().name()
                     + " is "
-                    + forecast.state().label())
+                    + forecast.state().label()
+                    + forecast.reason().map(reason -> " (" + reason.label() + ")").orElse(""))
         .findFirst()
         .or(
             () ->
@@ -152,8 +153,7 @@ public final class WhatIf {
     if (!present.containsKey(link)) {
       return OptionalDouble.empty();
     }
-    Map<String, Double> shares =
-        sharesOf(report.links().get(group.linkIndex(link)).streams().keySet());
+    Map<String, Double> shares = sharesOf(reported(link).streams().keySet());
     if (obstacle(shares.keySet()).isPresent()) {
       return OptionalDouble.empty();
     }
@@ -172,6 +172,10 @@ public final class WhatIf {
       }
     }
     return OptionalDouble.of(low - 1);
+  }
+
+  private LinkReport reported(String link) {
+    return report.links().stream().filter(own -> own.link().equals(link)).findFirst().orElseThrow();
   }
 
   /** The share of their work that these streams bring to the links that they use. */
@@ -282,8 +286,7 @@ public final class WhatIf {
       List<ObjectiveParts.Hop> hops = new ArrayList<>();
       for (String name : stream.route().links()) {
         int index = group.linkIndex(name);
-        int place =
-            List.copyOf(report.links().get(index).streams().keySet()).indexOf(stream.name());
+        int place = List.copyOf(reported(name).streams().keySet()).indexOf(stream.name());
         ModelledLink link = links.get(index);
         if (link != null) {
           double reach =
@@ -294,12 +297,7 @@ public final class WhatIf {
         }
       }
       double rate =
-          Objects.requireNonNull(
-                  report
-                      .links()
-                      .get(group.linkIndex(stream.route().entry()))
-                      .streams()
-                      .get(stream.name()))
+          Objects.requireNonNull(reported(stream.route().entry()).streams().get(stream.name()))
               .packetsPerSecond();
       parts = ObjectiveParts.ofStream(group, stream, rate, criterion, hops);
     }

@@ -1,7 +1,10 @@
 package io.queuecast.forecast;
 
 import io.queuecast.forecast.input.InputJudge;
+import io.queuecast.forecast.input.ReplayBudget;
 import io.queuecast.forecast.input.StepArrivals;
+import io.queuecast.forecast.input.StreamTotals;
+import io.queuecast.forecast.input.Verdicts;
 import io.queuecast.forecast.model.LinkFit;
 import io.queuecast.forecast.model.ObjectiveModel;
 import io.queuecast.forecast.model.Solution;
@@ -14,6 +17,7 @@ import io.queuecast.snapshot.ForecasterSnapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -24,6 +28,7 @@ final class Window {
   private final GroupPlan plan;
   private final double packetBytes;
   private final InputJudge input;
+  private ReplayBudget budget;
   private final Replay replay;
   private final List<LinkFit> fits = new ArrayList<>();
   private final List<ObjectiveModel> models;
@@ -46,11 +51,12 @@ final class Window {
     startedNanos = startNanos;
     endedNanos = startNanos;
     input = new InputJudge(plan);
+    budget = new ReplayBudget(plan, Optional.empty());
     replay =
         new Replay(
             plan, scores.stream().map(score -> score.restart(startNanos)).toList(), startNanos);
     for (int link = 0; link < plan.links().size(); link++) {
-      fits.add(new LinkFit(plan, link, replay, packetBytes));
+      fits.add(new LinkFit(plan, link, replay, input, packetBytes));
       replay.listen(link, fits.get(link));
     }
     models = plan.objectives().stream().map(own -> new ObjectiveModel(plan, own, fits)).toList();
@@ -64,16 +70,22 @@ final class Window {
    */
   Report step(StepArrivals arrivals, boolean skipped) {
     endedNanos += plan.timing().stepNanos();
-    lastHeardNanos = arrivals.size() > 0 || !arrivals.blurs.isEmpty() ? endedNanos : lastHeardNanos;
-    int[] rows = arrivals.inOrder();
-    input.add(arrivals, rows, endedNanos);
-    if (arrivals.leftOut || input.tooCoarse() || input.wasSampled()) {
-      scores.forEach(score -> score.cannotReplay(endedNanos - 1));
-    }
-    replay.play(arrivals, rows, endedNanos);
+    lastHeardNanos = arrivals.isSilent() ? lastHeardNanos : endedNanos;
+    judge(arrivals);
+    replay.play(arrivals, input.verdicts().links(), endedNanos);
     fits.forEach(LinkFit::refit);
     scores.forEach(ObjectiveScore::endStep);
     return forecast(skipped);
+  }
+
+  private void judge(StepArrivals arrivals) {
+    budget.refuseExcess(arrivals, replay.inTransit());
+    input.add(arrivals);
+    for (int objective = 0; objective < scores.size(); objective++) {
+      if (!input.verdicts().objectives().get(objective).isExact()) {
+        scores.get(objective).cannotReplay(endedNanos);
+      }
+    }
   }
 
   /** Solves, scores and reports the step that begins now. Doing so again changes nothing. */
@@ -81,20 +93,51 @@ final class Window {
     ForecastState state = state(skipped);
     List<Forecast> forecasts = new ArrayList<>();
     for (int objective = 0; objective < scores.size(); objective++) {
+      Optional<UnresolvedReason> reason = input.verdicts().objectives().get(objective).reason();
       Solution solution =
-          state == ForecastState.READY ? models.get(objective).solve() : Solution.none(state);
-      forecasts.add(scores.get(objective).forecast(endedNanos, solution));
+          reason.isPresent()
+              ? Solution.none(ForecastState.UNRESOLVED)
+              : state == ForecastState.READY ? models.get(objective).solve() : Solution.none(state);
+      Forecast forecast = scores.get(objective).forecast(endedNanos, solution);
+      forecasts.add(reason.map(forecast::unresolved).orElse(forecast));
     }
     return reporter.report(endedNanos, List.copyOf(forecasts), state == ForecastState.READY);
   }
 
   private ForecastState state(boolean skipped) {
-    if (input.isIncomplete(endedNanos) || input.tooCoarse()) {
-      return ForecastState.UNRESOLVED;
-    } else if (endedNanos - startedNanos < plan.timing().windowNanos()) {
+    if (endedNanos - startedNanos < plan.timing().windowNanos()) {
       return ForecastState.WARMING_UP;
     }
     return skipped ? ForecastState.CATCHING_UP : ForecastState.READY;
+  }
+
+  /** The last report with what has gone missing since, if that takes a probability from it. */
+  Optional<Report> review(Report last, Map<Integer, StreamTotals> missed) {
+    Verdicts verdicts = input.verdictsWith(missed);
+    List<Forecast> forecasts = new ArrayList<>(last.forecasts());
+    for (int objective = 0; objective < forecasts.size(); objective++) {
+      Forecast forecast = forecasts.get(objective);
+      if (forecast.prediction().isPresent()) {
+        forecasts.set(
+            objective,
+            verdicts
+                .objectives()
+                .get(objective)
+                .reason()
+                .map(forecast::unresolved)
+                .orElse(forecast));
+      }
+    }
+    return forecasts.equals(last.forecasts())
+        ? Optional.empty()
+        : Optional.of(
+            new Report(
+                last.timeNanos(),
+                List.copyOf(forecasts),
+                List.of(),
+                Map.of(),
+                last.resolutions(),
+                verdicts.unresolved()));
   }
 
   /** Whether a whole window has passed with no arrival. */
@@ -109,6 +152,7 @@ final class Window {
         // What is saved reaches back one window at most, so a longer one has to fill up.
         Math.max(startedNanos, endedNanos - plan.timing().windowNanos()),
         lastHeardNanos,
+        Optional.of(budget.allowance()),
         input.snapshot(),
         replay.snapshot(),
         fits.stream().map(LinkFit::snapshot).toList());
@@ -127,6 +171,7 @@ final class Window {
     Window window = new Window(plan, scores, endedNanos, saved.packetBytes());
     window.startedNanos = saved.startedNanos();
     window.lastHeardNanos = saved.lastHeardNanos();
+    window.budget = new ReplayBudget(plan, saved.allowance());
     window.input.restore(saved.input());
     window.replay.restore(saved.replay());
     for (int link = 0; link < window.fits.size(); link++) {

@@ -24,6 +24,7 @@ public final class ForecasterFormat {
   @SuppressWarnings("ArrayRecordComponent") // A snapshot is written or read, never compared.
   public record Dimensions(
       byte[] fingerprint,
+      long stepNanos,
       long windowNanos,
       List<Integer> streamsOnLinks,
       List<Boolean> hasPhase,

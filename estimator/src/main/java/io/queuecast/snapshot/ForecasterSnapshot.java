@@ -21,6 +21,7 @@ public record ForecasterSnapshot(
    *
    * @param fingerprint of the network and the step for which it holds
    * @param packetBytes the size that sets the time scale of buffers counted in packets
+   * @param allowance the packets that records may still claim; empty for all that they ever may
    * @param fits by link
    */
   public record Window(
@@ -28,6 +29,7 @@ public record ForecasterSnapshot(
       double packetBytes,
       long startedNanos,
       long lastHeardNanos,
+      Optional<Long> allowance,
       InputSnapshot input,
       ReplaySnapshot replay,
       List<FitSnapshot> fits) {}

@@ -20,6 +20,8 @@ final class ForecasterVersion1 {
   private static final int COLUMNS_BEFORE_STREAMS = 4;
   private static final int BURST_GAPS = 256;
 
+  private static final double UNKNOWN_AMOUNT = 1e15;
+
   private final Decoder in;
   private final ForecasterFormat.Dimensions dimensions;
 
@@ -32,14 +34,16 @@ final class ForecasterVersion1 {
     long endedNanos = in.integer();
     long skipUntilNanos = in.integer();
     InputSnapshot.Pending pending =
-        new InputSnapshot.Pending(counted(in::text), counted(this::pendingStep));
+        new InputSnapshot.Pending(counted(in::text), List.of(), counted(this::pendingStep));
     boolean applies = Arrays.equals(in.bytes(), dimensions.fingerprint());
     byte[] window = in.bytes();
     return new ForecasterSnapshot(
         endedNanos,
         skipUntilNanos,
         pending,
-        applies ? part(window, own -> own.in.optional(own::window)) : Optional.empty(),
+        applies
+            ? part(window, own -> own.in.optional(() -> own.window(endedNanos)))
+            : Optional.empty(),
         counted(this::objective));
   }
 
@@ -51,37 +55,75 @@ final class ForecasterVersion1 {
   private InputSnapshot.Step pendingStep() {
     long startNanos = in.integer();
     boolean leftOut = in.flag();
-    List<long[]> blurs = counted(() -> in.integers(2));
+    List<InputSnapshot.Aside> aside =
+        counted(
+            () ->
+                new InputSnapshot.Aside(
+                    in.small(),
+                    totals(new double[] {0, 0, 0, 0, 0, 0, (double) in.integer()}, leftOut)));
     int rows = in.count();
     InputSnapshot.Step step =
         new InputSnapshot.Step(
             startNanos,
-            leftOut,
-            blurs,
+            aside,
             new long[rows],
             new int[rows],
             new double[rows],
+            new long[rows],
             new long[rows],
             new long[rows]);
     for (int row = 0; row < rows; row++) {
       step.timesNanos()[row] = (row == 0 ? startNanos : step.timesNanos()[row - 1]) + in.integer();
       step.packetBytes()[row] = in.real();
       int head = in.small();
-      boolean plain = (head & 1) == 0;
       step.streams()[row] = head >> 1;
-      step.packets()[row] = plain ? 1 : in.integer();
-      step.samplingRates()[row] = plain ? 1 : in.integer();
+      if ((head & 1) == 1) {
+        step.morePackets()[row] = in.integer() - 1;
+        step.unsampled()[row] = in.integer() - 1;
+      }
     }
     return step;
   }
 
-  private ForecasterSnapshot.Window window() {
+  private InputSnapshot input(long endedNanos) {
+    boolean leftOut = in.integer() > endedNanos - dimensions.windowNanos();
+    return new InputSnapshot(
+        counted(
+            () ->
+                in.list(
+                    dimensions.hasPhase().size(), () -> totals(in.reals(INPUT_COLUMNS), leftOut))));
+  }
+
+  /**
+   * Converts one stream's step.
+   *
+   * @param sums its packets and bytes as read, the packets that samples stand for and their
+   *     instants, its records, whether any had a fraction of a second, and its longest blur
+   * @param leftOut whether records with a blur were left out. Their amount was not kept, so it is
+   *     taken to be enough to matter, as version 1 took it
+   */
+  private InputSnapshot.Totals totals(double[] sums, boolean leftOut) {
+    double packetBytes = sums[1] / Math.max(1, sums[0]);
+    double plain = sums[2] > 0 ? 0 : sums[0];
+    double coarse = leftOut && sums[6] > 0 ? UNKNOWN_AMOUNT : 0;
+    double onSeconds = sums[5] == 0 ? sums[4] : 0;
+    return new InputSnapshot.Totals(
+        new double[] {plain, sums[2], coarse},
+        new double[] {plain * packetBytes, sums[2] * packetBytes, coarse},
+        sums[4],
+        sums[2] > 0 ? sums[4] : 0,
+        sums[3],
+        onSeconds,
+        onSeconds > Math.max(1, dimensions.stepNanos() / 1e9),
+        (long) sums[6]);
+  }
+
+  private ForecasterSnapshot.Window window(long endedNanos) {
     int streams = dimensions.hasPhase().size();
     double packetBytes = in.real();
     long startedNanos = in.integer();
     long lastHeardNanos = in.integer();
-    InputSnapshot input =
-        new InputSnapshot(in.integer(), counted(() -> matrix(streams, INPUT_COLUMNS)));
+    InputSnapshot input = input(endedNanos);
     long random = in.integer();
     ReplaySnapshot.Links links = links();
     ReplaySnapshot.Senders declared =
@@ -104,8 +146,9 @@ final class ForecasterVersion1 {
         packetBytes,
         startedNanos,
         lastHeardNanos,
+        Optional.empty(),
         input,
-        new ReplaySnapshot(random, links, declared, entered, samplingRates, totals),
+        new ReplaySnapshot(random, links, declared, List.of(), entered, samplingRates, totals),
         fits);
   }
 
@@ -212,7 +255,8 @@ final class ForecasterVersion1 {
         new ScoreSnapshot.Sums(in.reals(RECORD_SUMS), in.reals(RECORD_SUMS), in.real(), in.real()),
         in.reals(CANDIDATES),
         in.flag(),
-        in.integer(),
+        // The last record that could not be replayed. It left the next window unscored too.
+        in.integer() + dimensions.windowNanos(),
         in.integer(),
         in.integer(),
         in.integer(),

@@ -2,24 +2,50 @@ package io.queuecast.snapshot;
 
 import java.util.List;
 
-/** What the records of a window's steps were like, by step and stream. */
+/** What the records of a window were like, by step and stream. */
 @SuppressWarnings("ArrayRecordComponent") // A snapshot is written or read, never compared.
-public record InputSnapshot(long lastLeftOutNanos, List<double[][]> steps) {
+public record InputSnapshot(List<List<Totals>> steps) {
+  /**
+   * The sums of one stream's records.
+   *
+   * @param packets those that stand for themselves, those that samples stand for, and then those
+   *     that are missing for each reason in turn
+   * @param bytes likewise
+   */
+  public record Totals(
+      double[] packets,
+      double[] bytes,
+      double records,
+      double samples,
+      double sampleInstants,
+      double onSeconds,
+      boolean tied,
+      long blurNanos) {}
+
   /**
    * The arrivals that wait for their steps to end.
    *
    * @param streams the names that their indices stand for; empty for a declared stream
+   * @param missed since the last step
    */
-  public record Pending(List<String> streams, List<Step> steps) {}
+  public record Pending(List<String> streams, List<Aside> missed, List<Step> steps) {}
 
-  /** One step's arrivals, in columns. */
+  /** Records of one stream that are not replayed. */
+  public record Aside(int stream, Totals totals) {}
+
+  /**
+   * One step's arrivals, in columns. The last three are empty if every row is one plain packet.
+   *
+   * @param morePackets each row's packets, less 1
+   * @param unsampled its sampling rate, less 1
+   */
   public record Step(
       long startNanos,
-      boolean leftOut,
-      List<long[]> blurs,
+      List<Aside> aside,
       long[] timesNanos,
       int[] streams,
       double[] packetBytes,
-      long[] packets,
-      long[] samplingRates) {}
+      long[] morePackets,
+      long[] unsampled,
+      long[] durationsNanos) {}
 }

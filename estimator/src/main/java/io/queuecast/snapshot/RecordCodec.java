@@ -34,28 +34,29 @@ public final class RecordCodec<T extends Record> {
   private static final Map<Type, Codec> LEAVES =
       Map.of(
           boolean.class,
-              new Codec("boolean", (out, value) -> out.flag((boolean) value), Decoder::flag),
-          int.class, new Codec("int", (out, value) -> out.integer((int) value), Decoder::small),
+          new Codec("boolean", (out, value) -> out.flag((boolean) value), Decoder::flag),
+          int.class,
+          new Codec("int", (out, value) -> out.integer((int) value), Decoder::small),
           long.class,
-              new Codec("long", (out, value) -> out.integer((long) value), Decoder::integer),
+          new Codec("long", (out, value) -> out.integer((long) value), Decoder::integer),
           double.class,
-              new Codec("double", (out, value) -> out.real((double) value), Decoder::real),
-          String.class, new Codec("text", (out, value) -> out.text((String) value), Decoder::text),
+          new Codec("double", (out, value) -> out.real((double) value), Decoder::real),
+          Long.class,
+          new Codec("long", (out, value) -> out.integer((long) value), Decoder::integer),
+          String.class,
+          new Codec("text", (out, value) -> out.text((String) value), Decoder::text),
           byte[].class,
-              new Codec("bytes", (out, value) -> out.bytes((byte[]) value), Decoder::bytes),
+          new Codec("bytes", (out, value) -> out.bytes((byte[]) value), Decoder::bytes),
           int[].class,
-              new Codec(
-                  "int[]", (out, value) -> writeInts(out, (int[]) value), RecordCodec::readInts),
+          new Codec("int[]", (out, value) -> writeInts(out, (int[]) value), RecordCodec::readInts),
           long[].class,
-              new Codec(
-                  "long[]",
-                  (out, value) -> writeLongs(out, (long[]) value),
-                  RecordCodec::readLongs),
+          new Codec(
+              "long[]", (out, value) -> writeLongs(out, (long[]) value), RecordCodec::readLongs),
           double[].class,
-              new Codec(
-                  "double[]",
-                  (out, value) -> writeReals(out, (double[]) value),
-                  in -> in.reals(in.count())));
+          new Codec(
+              "double[]",
+              (out, value) -> writeReals(out, (double[]) value),
+              in -> in.reals(in.count())));
 
   private final Class<T> type;
   private final Codec codec;

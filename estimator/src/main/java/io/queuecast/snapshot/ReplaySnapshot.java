@@ -15,6 +15,7 @@ public record ReplaySnapshot(
     long random,
     Links links,
     Senders declared,
+    List<Train> trains,
     long[] entered,
     long[] samplingRates,
     List<List<Totals>> totals) {
@@ -39,6 +40,16 @@ public record ReplaySnapshot(
   /** A packet on its way to a link. */
   public record Packet(
       long time, long order, int link, int stream, double bytes, long entered, long tag) {}
+
+  /** A record whose packets are spread over time, and of which so many have been sent. */
+  public record Train(
+      long startNanos,
+      int stream,
+      long packets,
+      double packetBytes,
+      long samplingRate,
+      long durationNanos,
+      long sent) {}
 
   /** The copies of the declared streams, in the order that breaks their ties. */
   public record Senders(long startNanos, List<Sender> copies) {}

@@ -1,176 +1,260 @@
 package io.queuecast.forecast.input;
 
 import io.queuecast.forecast.Arrival;
-import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.UnresolvedReason;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.plan.LinkPlan;
-import io.queuecast.network.Network;
-import io.queuecast.numerics.Vectors;
+import io.queuecast.forecast.plan.ObjectivePlan;
 import io.queuecast.snapshot.InputSnapshot;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * How finely each stream's records in the window show its traffic, and whether that is fine enough
- * for the buffers on its way.
+ * Gives the verdict on what the records of a window can resolve, and why.
+ *
+ * <p>It goes by shares of the traffic. Records that are late, too coarse or too large leave traffic
+ * missing, and a link of whose traffic enough is missing has no forecast. Nor have the links that
+ * it feeds, whose arrivals it shapes. Sampling likewise counts only where enough is sampled.
  */
 public final class InputJudge {
+  /**
+   * The share of the traffic that matters. Near its knee, a link's loss moves about ten times as
+   * far as its load, so this keeps the count of violations within about 5%.
+   */
+  private static final double MATTERS = 0.005;
 
-  private static final long SECOND = 1_000_000_000;
+  /**
+   * So many packets are let pass however quiet the link, as the odd stray says nothing of the rest.
+   */
+  private static final int STRAYS = 2;
 
-  // The columns of a stream's totals. Samples that share a timestamp count as one instant.
-  private static final int PACKETS = 0;
-  private static final int BYTES = 1;
-  private static final int SAMPLED_PACKETS = 2;
-  private static final int SAMPLED_INSTANTS = 3;
-  private static final int RECORDS = 4;
-  private static final int FRACTIONAL = 5;
-  private static final int BLUR = 6;
+  /** A stream is a sampled one if this share of its records are samples. Fewer are out of place. */
+  private static final double SAMPLED_RECORDS = 0.1;
 
   private final GroupPlan plan;
-  private final Timing timing;
-  private final Deque<double[][]> steps = new ArrayDeque<>();
-  private Map<String, Double> seconds = Map.of();
-  private boolean tooCoarse;
-  private long lastLeftOutNanos = -Arrival.LATEST_NANOS;
+  private final int streams;
+
+  /** By step and stream. */
+  private final Deque<StreamTotals[]> steps = new ArrayDeque<>();
+
+  private StreamTotals[] window;
+  private Verdicts verdicts;
 
   public InputJudge(GroupPlan plan) {
     this.plan = plan;
-    timing = plan.timing();
+    streams = plan.group().streams().size();
+    window = blank();
+    verdicts = judge(window);
   }
 
-  private double[][] blank() {
-    return new double[plan.routes().size()][BLUR + 1];
+  private StreamTotals[] blank() {
+    return Stream.generate(StreamTotals::new).limit(streams).toArray(StreamTotals[]::new);
   }
 
-  /** Slides the window over a step, given its rows in order of time. */
-  public void add(StepArrivals step, int[] rows, long endNanos) {
-    lastLeftOutNanos = step.leftOut ? endNanos : lastLeftOutNanos;
-    double[][] totals = blank();
-    if (step.isPlain()) {
-      addPackets(step, totals);
-    } else {
-      addRecords(step, rows, totals);
+  /** Slides the window over a step. Samples that are out of place become single packets in it. */
+  public void add(StepArrivals step) {
+    StreamTotals[] totals = blank();
+    step.addTo(totals);
+    for (int stream = 0; stream < streams; stream++) {
+      totals[stream].spanning(plan.timing().stepNanos());
+      if (setAsideStraySamples(totals[stream], window[stream])) {
+        step.unsample(stream);
+      }
     }
-    step.blurs.forEach((stream, nanos) -> totals[stream][BLUR] = (double) nanos);
     steps.add(totals);
-    judge();
+    slide();
   }
 
-  /** The same as {@link #addRecords} for single packets, in any order, as it sums whole bytes. */
-  private static void addPackets(StepArrivals step, double[][] totals) {
-    for (int from = 0, to = 0; from < step.size(); from = to) {
-      int stream = step.stream(from);
-      double[] own = totals[stream];
-      long bytes = 0;
-      for (; to < step.size() && step.stream(to) == stream; to++) {
-        bytes += (long) step.packetBytes(to);
-      }
-      for (int row = from; row < to && own[FRACTIONAL] == 0; row++) {
-        own[FRACTIONAL] = step.timeNanos(row) % SECOND == 0 ? 0 : 1;
-      }
-      own[PACKETS] += to - from;
-      own[RECORDS] += to - from;
-      own[BYTES] += (double) bytes;
-    }
-  }
-
-  private static void addRecords(StepArrivals step, int[] rows, double[][] totals) {
-    long[] lastInstants = new long[totals.length];
-    for (int i = 0; i < step.size(); i++) {
-      int row = rows[i];
-      int stream = step.stream(row);
-      long time = step.timeNanos(row);
-      double packets = (double) step.packets(row);
-      double[] own = totals[stream];
-      own[PACKETS] += packets;
-      own[BYTES] += packets * step.packetBytes(row);
-      own[RECORDS]++;
-      if (own[FRACTIONAL] == 0 && time % SECOND != 0) {
-        own[FRACTIONAL] = 1;
-      }
-      if (step.samplingRate(row) > 1) {
-        own[SAMPLED_PACKETS] += packets * step.samplingRate(row);
-        own[SAMPLED_INSTANTS] += own[SAMPLED_INSTANTS] > 0 && lastInstants[stream] == time ? 0 : 1;
-        lastInstants[stream] = time;
-      }
-    }
-  }
-
-  public InputSnapshot snapshot() {
-    return new InputSnapshot(lastLeftOutNanos, List.copyOf(steps));
-  }
-
-  public void restore(InputSnapshot saved) {
-    lastLeftOutNanos = saved.lastLeftOutNanos();
-    steps.addAll(saved.steps());
-    judge();
-  }
-
-  /** Whether the window that ends at this time had records too coarse to replay. */
-  public boolean isIncomplete(long endNanos) {
-    return lastLeftOutNanos > endNanos - timing.windowNanos();
-  }
-
-  private void judge() {
-    while (steps.size() > timing.windowSteps()) {
+  private void slide() {
+    while (steps.size() > plan.timing().windowSteps()) {
       steps.remove();
     }
-    Network group = plan.group();
-    Map<String, Double> found = new LinkedHashMap<>();
-    tooCoarse = false;
-    for (int stream = 0; stream < group.streams().size(); stream++) {
-      if (group.streams().get(stream).model().isEmpty()) {
-        found.put(group.streams().get(stream).name(), judge(stream) / 1e9);
+    window = blank();
+    for (StreamTotals[] step : steps) {
+      for (int stream = 0; stream < streams; stream++) {
+        window[stream].add(step[stream]);
       }
     }
-    seconds = Collections.unmodifiableMap(found);
+    verdicts = judge(window);
   }
 
-  private double judge(int stream) {
-    double[] sums = new double[BLUR];
-    double nanos = 0;
-    boolean tied = false;
-    for (double[][] step : steps) {
-      Vectors.addScaled(sums, 1, step[stream], BLUR);
-      nanos = Math.max(nanos, step[stream][BLUR]);
-      tied |= step[stream][RECORDS] > Math.max(1, timing.stepNanos() / SECOND);
+  /** Those on the window as it now is. */
+  public Verdicts verdicts() {
+    return verdicts;
+  }
+
+  /** Those on the window and on the traffic, by stream, that has gone missing since its end. */
+  public Verdicts verdictsWith(Map<Integer, StreamTotals> missed) {
+    StreamTotals[] both = blank();
+    for (int stream = 0; stream < streams; stream++) {
+      both[stream].add(window[stream]);
     }
-    if (sums[PACKETS] == 0) {
+    missed.forEach((stream, totals) -> both[stream].add(totals));
+    return judge(both);
+  }
+
+  /** The verdict on a whole trace, whose link is not known. */
+  public static Verdict ofTrace(StreamTotals trace) {
+    setAsideStraySamples(trace, new StreamTotals());
+    return verdict(trace, trace);
+  }
+
+  /**
+   * How far off the times of some records may be: their blur, or a second if they have no
+   * fractions.
+   */
+  public static long clockNanos(StreamTotals totals) {
+    return Math.max(totals.blurNanos, inWholeSeconds(totals) ? StreamTotals.SECOND : 0);
+  }
+
+  private static boolean inWholeSeconds(StreamTotals totals) {
+    return totals.tied && totals.onSeconds > totals.records / 2;
+  }
+
+  /**
+   * Deals with the odd sample among a stream's packets, and returns whether there were such. One or
+   * two are no evidence of a rate. What more of them stand for is missing.
+   */
+  private static boolean setAsideStraySamples(StreamTotals step, StreamTotals earlier) {
+    double samples = step.samples + earlier.samples;
+    boolean lone =
+        samples <= STRAYS && samples < SAMPLED_RECORDS * (step.records + earlier.records);
+    if (step.samples == 0 || (!lone && step.samples >= SAMPLED_RECORDS * step.records)) {
+      return false;
+    }
+    step.sampled.moveTo(lone ? new StreamTotals.Amount() : step.missing(UnresolvedReason.COARSE));
+    step.sampleInstants = 0;
+    return true;
+  }
+
+  private Verdicts judge(StreamTotals[] totals) {
+    Map<String, Double> resolutions = new LinkedHashMap<>();
+    Map<String, UnresolvedReason> unresolved = new LinkedHashMap<>();
+    StreamTotals[] usable = blank();
+    Verdict[] ofStreams = new Verdict[streams];
+    for (int stream = 0; stream < streams; stream++) {
+      String name = plan.group().streams().get(stream).name();
+      usable[stream].add(totals[stream]);
+      if (plan.isFitted(stream)) {
+        resolutions.put(name, resolve(stream, usable[stream]) / 1e9);
+      }
+      ofStreams[stream] = verdict(totals[stream], usable[stream]);
+      ofStreams[stream].reason().ifPresent(reason -> unresolved.put(name, reason));
+    }
+    List<Verdict> links = ofLinks(totals, usable);
+    return new Verdicts(
+        links,
+        plan.objectives().stream().map(own -> ofObjective(own, links, ofStreams)).toList(),
+        Collections.unmodifiableMap(unresolved),
+        Collections.unmodifiableMap(resolutions));
+  }
+
+  /**
+   * Returns a stream's resolution in nanoseconds. Where that is too coarse for a buffer on its way,
+   * it counts the traffic concerned as missing.
+   */
+  private double resolve(int stream, StreamTotals totals) {
+    StreamTotals.Amount used = totals.used();
+    double nanos = (double) clockNanos(totals);
+    if (used.packets == 0) {
       return nanos;
     }
-    double bytes = sums[BYTES] / sums[PACKETS];
-    if (tied && sums[FRACTIONAL] == 0) {
-      nanos = Math.max(nanos, SECOND);
-    }
-    tooCoarse |= nanos > plan.neededNanos(stream, bytes);
-    // Samples show the traffic over the time in which the link sends what enough of them stand for.
+    double bytes = used.bytes / used.packets;
+    StreamTotals.Amount coarse = totals.missing(UnresolvedReason.COARSE);
+    boolean coarseClock =
+        inWholeSeconds(totals) && StreamTotals.SECOND > plan.neededNanos(stream, bytes);
+    boolean sparse = false;
+    // Samples show the traffic over the time in which a link sends what enough of them stand for.
     double packets =
-        Arrival.SAMPLES_A_BUFFER * sums[SAMPLED_PACKETS] / Math.max(1, sums[SAMPLED_INSTANTS]);
+        Arrival.SAMPLES_A_BUFFER * totals.sampled.packets / Math.max(1, totals.sampleInstants);
     for (LinkPlan link : plan.routes().get(stream)) {
       double sending = packets * link.work(bytes) * link.secondsPerWork();
-      tooCoarse |= sending > Math.min(link.scaleSeconds(bytes), timing.stepNanos() / 1e9);
+      sparse |= sending > Math.min(link.scaleSeconds(bytes), plan.timing().stepNanos() / 1e9);
       nanos = Math.max(nanos, 1e9 * sending);
+    }
+    if (coarseClock) {
+      totals.plain.moveTo(coarse);
+    }
+    if (coarseClock || sparse) {
+      totals.sampled.moveTo(coarse);
     }
     return nanos;
   }
 
-  /** Whether the last step had samples. */
-  public boolean wasSampled() {
-    return Stream.of(steps.getLast()).anyMatch(stream -> stream[SAMPLED_INSTANTS] > 0);
+  private List<Verdict> ofLinks(StreamTotals[] read, StreamTotals[] usable) {
+    Verdict[] own = new Verdict[plan.links().size()];
+    Arrays.setAll(own, link -> verdict(onLink(link, read), onLink(link, usable)));
+    Verdict[] all = own.clone();
+    for (int link = 0; link < own.length; link++) {
+      if (!own[link].equals(Verdict.EXACT)) {
+        Verdict passedOn = new Verdict(own[link].reason(), own[link].sampled(), true);
+        plan.downstreamOf(link).forEach(fed -> all[fed] = all[fed].and(passedOn));
+      }
+    }
+    return List.of(all);
   }
 
-  public boolean tooCoarse() {
-    return tooCoarse;
+  private StreamTotals onLink(int link, StreamTotals[] byStream) {
+    StreamTotals sum = new StreamTotals();
+    plan.links().get(link).streams().forEach(stream -> sum.add(byStream[stream]));
+    return sum;
   }
 
-  /** By the names of the fitted streams. */
-  public Map<String, Double> seconds() {
-    return seconds;
+  private static Verdict ofObjective(ObjectivePlan own, List<Verdict> links, Verdict[] streams) {
+    Verdict verdict = own.links().stream().map(links::get).reduce(Verdict.EXACT, Verdict::and);
+    if (own.isOnLink()) {
+      return verdict;
+    }
+    // Samples that are too few to matter to a link are not scaled up in its fit.
+    Verdict stream = streams[own.subject()];
+    boolean unscaled = stream.sampled() && !links.get(own.entry()).sampled();
+    return verdict
+        .and(stream)
+        .and(
+            new Verdict(Optional.of(UnresolvedReason.COARSE).filter(any -> unscaled), false, true));
+  }
+
+  /**
+   * The verdict on some traffic.
+   *
+   * @param usable the same records, with those that are too coarse for their buffers missing
+   */
+  private static Verdict verdict(StreamTotals read, StreamTotals usable) {
+    return new Verdict(
+        lacksTooMuch(usable) ? Optional.of(usable.mainReason()) : Optional.empty(),
+        read.sampled.packets > MATTERS * read.used().packets
+            || read.sampled.bytes > MATTERS * read.used().bytes,
+        !lacksTooMuch(read));
+  }
+
+  private static boolean lacksTooMuch(StreamTotals totals) {
+    StreamTotals.Amount used = totals.used();
+    StreamTotals.Amount missing = totals.allMissing();
+    if (used.packets == 0) {
+      return missing.packets > 0;
+    }
+    double share = MATTERS + STRAYS / used.packets;
+    return missing.packets > share * used.packets || missing.bytes > share * used.bytes;
+  }
+
+  public InputSnapshot snapshot() {
+    return new InputSnapshot(
+        steps.stream().map(step -> Stream.of(step).map(StreamTotals::snapshot).toList()).toList());
+  }
+
+  /** Takes up a saved window. This one must have had no step. */
+  public void restore(InputSnapshot saved) {
+    saved
+        .steps()
+        .forEach(
+            step -> steps.add(step.stream().map(StreamTotals::of).toArray(StreamTotals[]::new)));
+    slide();
   }
 }

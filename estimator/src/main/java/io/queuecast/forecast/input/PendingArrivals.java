@@ -1,19 +1,30 @@
 package io.queuecast.forecast.input;
 
+import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Timing;
-import io.queuecast.network.Network;
+import io.queuecast.forecast.UnresolvedReason;
+import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.snapshot.InputSnapshot;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The arrivals that wait for their steps to end. */
+/** The arrivals that wait for their steps to end, and a tally of those that were left out. */
 public final class PendingArrivals {
-  private final Network group;
+  private final GroupPlan plan;
   private final Timing timing;
+  private final double[] largestPacketBytes;
+
+  /**
+   * By stream, the traffic that has gone missing since the last step. It counts against the next.
+   */
+  private final Map<Integer, StreamTotals> missed = new TreeMap<>();
 
   /** The steps that have arrivals, by their start. */
   private final NavigableMap<Long, StepArrivals> steps = new TreeMap<>();
@@ -27,13 +38,100 @@ public final class PendingArrivals {
   /** The last step taken, whose columns serve the next new one. An idle link keeps none. */
   private @Nullable StepArrivals spent;
 
-  public PendingArrivals(Network group, Timing timing) {
-    this.group = group;
-    this.timing = timing;
+  public PendingArrivals(GroupPlan plan) {
+    this.plan = plan;
+    timing = plan.timing();
+    largestPacketBytes =
+        IntStream.range(0, plan.group().streams().size())
+            .mapToDouble(stream -> ReplayBudget.largestPacketBytes(plan, stream))
+            .toArray();
+  }
+
+  /**
+   * Holds one packet, allocating nothing. Returns false, and counts it as missing, if it is late.
+   *
+   * @param endedNanos the end of the last step
+   */
+  public boolean add(int stream, long timeNanos, long bytes, long endedNanos) {
+    if (timeNanos < endedNanos || bytes > largestPacketBytes[stream]) {
+      return add(stream, Arrival.of(timeNanos, bytes), endedNanos);
+    }
+    at(timeNanos).add(timeNanos, stream, packetBytes(stream, 1, bytes));
+    return true;
+  }
+
+  /** The same for a record of any kind. */
+  public boolean add(int stream, Arrival arrival, long endedNanos) {
+    long time = arrival.timeNanos();
+    double packetBytes = packetBytes(stream, arrival.packets(), arrival.bytes());
+    if (isTooCoarse(stream, arrival)) {
+      // Such records often come long after they began, but they are no less missing for that.
+      tally(at(Math.max(endedNanos, time)).aside(stream), stream, arrival, UnresolvedReason.COARSE);
+    } else if (time < endedNanos) {
+      miss(stream, arrival, UnresolvedReason.LATE);
+      return false;
+    } else if (packetBytes > largestPacketBytes[stream]) {
+      tally(at(time).aside(stream), stream, arrival, UnresolvedReason.TOO_LARGE);
+      plan.watchdog()
+          .refused(
+              () ->
+                  "a packet of '%s' claims %.0f B, and at most %.0f B are replayed"
+                      .formatted(
+                          plan.group().streams().get(stream).name(),
+                          packetBytes,
+                          largestPacketBytes[stream]));
+    } else {
+      at(time)
+          .add(
+              time,
+              stream,
+              arrival.packets(),
+              packetBytes,
+              arrival.samplingRate(),
+              arrival.durationNanos());
+      if (arrival.blurNanos() > 0) {
+        at(time).aside(stream).blur(arrival.blurNanos());
+      }
+    }
+    return true;
+  }
+
+  /** Counts a record as missing. Returns false if it was too coarse to replay in any case. */
+  public boolean miss(int stream, Arrival arrival, UnresolvedReason why) {
+    boolean usable = !isTooCoarse(stream, arrival);
+    tally(
+        missed.computeIfAbsent(stream, any -> new StreamTotals()),
+        stream,
+        arrival,
+        usable ? why : UnresolvedReason.COARSE);
+    return usable;
+  }
+
+  /** By stream, the traffic that has gone missing since the last step. */
+  public Map<Integer, StreamTotals> missed() {
+    return Collections.unmodifiableMap(missed);
+  }
+
+  private void tally(StreamTotals totals, int stream, Arrival arrival, UnresolvedReason why) {
+    totals.miss(
+        why,
+        (double) arrival.packets() * arrival.samplingRate(),
+        packetBytes(stream, arrival.packets(), arrival.bytes()));
+    totals.blur(arrival.blurNanos());
+  }
+
+  private boolean isTooCoarse(int stream, Arrival arrival) {
+    return arrival.blurNanos() > 0
+        && arrival.blurNanos()
+            > plan.neededNanos(stream, packetBytes(stream, arrival.packets(), arrival.bytes()));
+  }
+
+  private double packetBytes(int stream, long packets, long bytes) {
+    return bytes > 0 ? (double) bytes / packets : plan.group().streams().get(stream).packetBytes();
   }
 
   /** The step that holds a time. */
-  public StepArrivals at(long timeNanos) {
+  private StepArrivals at(long timeNanos) {
     if (timeNanos < latestStart || timeNanos >= latestEnd) {
       latestStart = timing.stepStart(timeNanos);
       latestEnd = latestStart + timing.stepNanos();
@@ -54,12 +152,19 @@ public final class PendingArrivals {
     return blank;
   }
 
-  /** The earliest step and its start, or null if nothing waits. */
-  public Map.@Nullable Entry<Long, StepArrivals> first() {
-    return steps.firstEntry();
+  /** The start of the earliest step, if any waits. */
+  public OptionalLong firstStart() {
+    return steps.isEmpty() ? OptionalLong.empty() : OptionalLong.of(steps.firstKey());
   }
 
-  /** Removes the step with this start. It may be read until the next arrival is added. */
+  /** The mean size of that step's packets, or the first stream's own size if it has none. */
+  public double firstPacketBytes() {
+    return steps.firstEntry().getValue().meanPacketBytes(packetBytes(0, 1, 0));
+  }
+
+  /**
+   * Removes the step with this start, and sorts it. It may be read until the next arrival is added.
+   */
   public StepArrivals take(long startNanos) {
     if (latestStart == startNanos) {
       latest = new StepArrivals(0);
@@ -68,6 +173,9 @@ public final class PendingArrivals {
     StepArrivals step =
         Objects.requireNonNullElseGet(steps.remove(startNanos), () -> new StepArrivals(0));
     spent = steps.isEmpty() ? null : step;
+    missed.forEach((stream, totals) -> step.aside(stream).add(totals));
+    missed.clear();
+    step.sort();
     return step;
   }
 
@@ -77,43 +185,62 @@ public final class PendingArrivals {
 
   public void clear() {
     steps.clear();
+    missed.clear();
     latestEnd = latestStart;
   }
 
   public InputSnapshot.Pending snapshot() {
     return new InputSnapshot.Pending(
         fittedNames(),
+        snapshot(missed),
         steps.entrySet().stream().map(step -> step.getValue().snapshot(step.getKey())).toList());
+  }
+
+  static List<InputSnapshot.Aside> snapshot(Map<Integer, StreamTotals> byStream) {
+    return byStream.entrySet().stream()
+        .map(own -> new InputSnapshot.Aside(own.getKey(), own.getValue().snapshot()))
+        .toList();
   }
 
   /** Streams go by name and arrivals by time, so these outlast any change to the network. */
   public void restore(InputSnapshot.Pending saved) {
     int[] indices = saved.streams().stream().mapToInt(fittedNames()::indexOf).toArray();
+    restore(saved.missed(), indices, missed);
     for (InputSnapshot.Step step : saved.steps()) {
-      at(step.startNanos()).leftOut |= step.leftOut();
-      for (long[] blur : step.blurs()) {
-        if (indices[(int) blur[0]] >= 0) {
-          at(step.startNanos()).blurs.merge(indices[(int) blur[0]], blur[1], Math::max);
-        }
-      }
+      restore(step.aside(), indices, at(step.startNanos()).aside);
+      boolean plain = step.morePackets().length == 0;
       for (int row = 0; row < step.streams().length; row++) {
         long time = step.timesNanos()[row];
         int stream = indices[step.streams()[row]];
-        if (stream >= 0) {
+        if (stream >= 0 && plain) {
+          at(time).add(time, stream, step.packetBytes()[row]);
+        } else if (stream >= 0) {
           at(time)
               .add(
                   time,
                   stream,
-                  step.packets()[row],
+                  1 + step.morePackets()[row],
                   step.packetBytes()[row],
-                  step.samplingRates()[row]);
+                  1 + step.unsampled()[row],
+                  step.durationsNanos()[row]);
         }
       }
     }
   }
 
+  private static void restore(
+      List<InputSnapshot.Aside> saved, int[] indices, Map<Integer, StreamTotals> byStream) {
+    saved.stream()
+        .filter(own -> indices[own.stream()] >= 0)
+        .forEach(
+            own ->
+                byStream
+                    .computeIfAbsent(indices[own.stream()], any -> new StreamTotals())
+                    .add(StreamTotals.of(own.totals())));
+  }
+
   private List<String> fittedNames() {
-    return group.streams().stream()
+    return plan.group().streams().stream()
         .map(stream -> stream.model().isEmpty() ? stream.name() : "")
         .toList();
   }

@@ -1,10 +1,11 @@
 package io.queuecast.forecast.input;
 
-import io.queuecast.forecast.Arrival;
+import io.queuecast.forecast.UnresolvedReason;
 import io.queuecast.snapshot.InputSnapshot;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -12,20 +13,21 @@ import java.util.stream.IntStream;
  * holding one allocates nothing.
  */
 public final class StepArrivals {
-  /** By stream, the longest {@link Arrival#blurNanos} above 0, of records left out too. */
-  public final Map<Integer, Long> blurs = new TreeMap<>();
+  /** What a row has beside a time, a stream and a size. */
+  private static final int EXTRAS = 3;
 
-  /** Whether the step had records too coarse to replay. */
-  public boolean leftOut;
+  /** By stream, the records that are not among the rows, and the blur of all. */
+  final Map<Integer, StreamTotals> aside = new TreeMap<>();
 
   private long[] times;
   private int[] streams;
   private double[] sizes;
 
-  /** Each row's packets and sampling rate, less 1. It grows only for a row in which one is more. */
+  /** Each row's packets and sampling rate, less 1, and its duration. Plain rows never grow it. */
   private long[] extras = {};
 
   private final MergeSort order = new MergeSort(this::before);
+  private int[] sorted = {};
   private int size;
   private boolean plain = true;
 
@@ -36,7 +38,7 @@ public final class StepArrivals {
     sizes = new double[times.length];
   }
 
-  public void add(long timeNanos, int stream, double packetBytes) {
+  void add(long timeNanos, int stream, double packetBytes) {
     if (size == times.length) {
       int capacity = size + size / 2;
       times = Arrays.copyOf(times, capacity);
@@ -48,14 +50,59 @@ public final class StepArrivals {
     sizes[size++] = packetBytes;
   }
 
-  public void add(long timeNanos, int stream, long packets, double packetBytes, long samplingRate) {
+  /** Adds a record of equal packets, which stays one row however many they are. */
+  void add(
+      long timeNanos,
+      int stream,
+      long packets,
+      double packetBytes,
+      long samplingRate,
+      long durationNanos) {
     add(timeNanos, stream, packetBytes);
     if (packets > 1 || samplingRate > 1) {
       plain = false;
-      extras = extras.length < 2 * size ? Arrays.copyOf(extras, 2 * times.length) : extras;
-      extras[2 * size - 2] = packets - 1;
-      extras[2 * size - 1] = samplingRate - 1;
+      extras =
+          extras.length < EXTRAS * size ? Arrays.copyOf(extras, EXTRAS * times.length) : extras;
+      extras[EXTRAS * size - 3] = packets - 1;
+      extras[EXTRAS * size - 2] = samplingRate - 1;
+      extras[EXTRAS * size - 1] = durationNanos;
     }
+  }
+
+  StreamTotals aside(int stream) {
+    return aside.computeIfAbsent(stream, any -> new StreamTotals());
+  }
+
+  /** Counts a row's packets as missing, and leaves it with none. */
+  void leaveOut(int row, UnresolvedReason why) {
+    aside(streams[row]).miss(why, (double) packets(row) * samplingRate(row), sizes[row]);
+    extras[EXTRAS * row] = -1;
+  }
+
+  /** Has each of a stream's samples stand for itself alone. */
+  void unsample(int stream) {
+    for (int row = 0; row < size; row++) {
+      if (streams[row] == stream && samplingRate(row) > 1) {
+        extras[EXTRAS * row + 1] = 0;
+      }
+    }
+  }
+
+  /** Adds all that it holds to the streams' totals. It must have been sorted. */
+  void addTo(StreamTotals[] totals) {
+    for (int i = 0; i < size; i++) {
+      // Plain sizes are whole, so they sum alike in the order that is the quickest to read.
+      int row = plain ? i : sorted[i];
+      if (packets(row) > 0) {
+        totals[streams[row]].add(times[row], packets(row), sizes[row], samplingRate(row));
+      }
+    }
+    aside.forEach((stream, own) -> totals[stream].add(own));
+  }
+
+  /** Whether it had no record at all. */
+  public boolean isSilent() {
+    return size == 0 && aside.values().stream().allMatch(own -> own.blurNanos == 0);
   }
 
   /** Whether each row is one packet that stands for itself. */
@@ -80,40 +127,55 @@ public final class StepArrivals {
   }
 
   public long packets(int row) {
-    return plain || 2 * row >= extras.length ? 1 : 1 + extras[2 * row];
+    return 1 + extra(row, 0);
   }
 
   public long samplingRate(int row) {
-    return plain || 2 * row >= extras.length ? 1 : 1 + extras[2 * row + 1];
+    return 1 + extra(row, 1);
   }
 
-  /** The rows in order of time, as the first {@link #size} entries. */
-  public int[] inOrder() {
-    return order.of(size);
+  /** The time over which its packets are spread. */
+  public long durationNanos(int row) {
+    return extra(row, 2);
+  }
+
+  private long extra(int row, int which) {
+    return plain || EXTRAS * row >= extras.length ? 0 : extras[EXTRAS * row + which];
+  }
+
+  /** Puts the rows in order of time, for {@link #rowAt}. */
+  void sort() {
+    sorted = order.of(size);
+  }
+
+  /** The row at a position in order of time. */
+  public int rowAt(int position) {
+    return sorted[position];
   }
 
   InputSnapshot.Step snapshot(long startNanos) {
+    IntFunction<long[]> column =
+        which -> IntStream.range(0, plain ? 0 : size).mapToLong(row -> extra(row, which)).toArray();
     return new InputSnapshot.Step(
         startNanos,
-        leftOut,
-        blurs.entrySet().stream().map(blur -> new long[] {blur.getKey(), blur.getValue()}).toList(),
+        PendingArrivals.snapshot(aside),
         Arrays.copyOf(times, size),
         Arrays.copyOf(streams, size),
         Arrays.copyOf(sizes, size),
-        IntStream.range(0, size).mapToLong(this::packets).toArray(),
-        IntStream.range(0, size).mapToLong(this::samplingRate).toArray());
+        column.apply(0),
+        column.apply(1),
+        column.apply(2));
   }
 
   void clear() {
     Arrays.fill(extras, 0);
-    blurs.clear();
-    leftOut = false;
+    aside.clear();
     plain = true;
     size = 0;
   }
 
   /** The mean size of the packets held, or the fallback if there are none. */
-  public double meanPacketBytes(double fallback) {
+  double meanPacketBytes(double fallback) {
     long bytes = 0;
     long count = 0;
     for (int i = 0; i < size; i++) {

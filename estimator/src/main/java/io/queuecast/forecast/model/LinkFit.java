@@ -7,6 +7,7 @@ import io.queuecast.fit.hmm.Frames;
 import io.queuecast.fit.hmm.SlidingFit;
 import io.queuecast.fit.hmm.SlotCounts;
 import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.input.InputJudge;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.plan.LinkPlan;
 import io.queuecast.forecast.truth.LinkWindow;
@@ -20,6 +21,7 @@ import io.queuecast.snapshot.FitSnapshot;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import java.util.function.LongFunction;
 import java.util.function.LongToDoubleFunction;
@@ -55,6 +57,7 @@ public final class LinkFit implements Replay.LinkListener {
   public final LinkWindow window;
   private final Timing timing;
   private final ReplayedLink queue;
+  private final BooleanSupplier isSampled;
   private final double nanosPerWork;
 
   private final GroupPlan whole;
@@ -80,7 +83,8 @@ public final class LinkFit implements Replay.LinkListener {
    * @param link its index in the group
    * @param packetBytes the size that sets the time scale of a buffer counted in packets
    */
-  public LinkFit(GroupPlan whole, int link, Replay replay, double packetBytes) {
+  public LinkFit(GroupPlan whole, int link, Replay replay, InputJudge input, double packetBytes) {
+    isSampled = () -> input.verdicts().links().get(link).sampled();
     this.whole = whole;
     plan = whole.links().get(link);
     timing = whole.timing();
@@ -136,7 +140,7 @@ public final class LinkFit implements Replay.LinkListener {
     SlotCounts step = counts;
     counts = new SlotCounts(step.slots(), plan.streams().size());
     Optional<SlotCounts> complete =
-        frames.takeFrames().filter(any -> declared.isEmpty() && !window.isSampled());
+        frames.takeFrames().filter(any -> declared.isEmpty() && !isSampled.getAsBoolean());
     fits.clear();
     models.clear();
     failed = attempt(() -> fitBoth(step, complete)).isEmpty();
@@ -246,7 +250,7 @@ public final class LinkFit implements Replay.LinkListener {
                   0, backlog.applyAsDouble(time) - model.sentIn(frames.secondsToNextFrame(time))));
     }
     IntFunction<double[]> filter = fitted.filter(counts);
-    boolean backlogUnknown = window.isSampled();
+    boolean backlogUnknown = isSampled.getAsBoolean();
     return time -> {
       double[] own = filter.apply(slot(Math.floorMod(time, timing.stepNanos())));
       double[] phase =
@@ -265,7 +269,8 @@ public final class LinkFit implements Replay.LinkListener {
    */
   public Optional<ModelledLink.LongRun> longRun(int place) {
     // Samples alone hardly queue, so their delays say nothing of how far the backlog goes.
-    double longest = window.isSampled() ? timing.stepNanos() / 1e9 : window.longestDelaySeconds();
+    double longest =
+        isSampled.getAsBoolean() ? timing.stepNanos() / 1e9 : window.longestDelaySeconds();
     double reach =
         REACH_OVER_LONGEST_DELAY * longest / plan.secondsPerWork()
             + REACH_PACKETS * window.work(LinkPlan.ALL) / Math.max(1, window.packets(LinkPlan.ALL));

@@ -8,8 +8,11 @@ import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
 import io.queuecast.snapshot.ForecasterFormat;
 import io.queuecast.traffic.MarkovArrivals;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
@@ -30,6 +33,7 @@ public record GroupPlan(
     Optional<Analysis> declared) {
 
   public static GroupPlan of(Network group, Timing timing, Watchdog watchdog) {
+    WorkLimits.check(group, timing);
     List<PacketStream> streams =
         group.streams().stream().filter(stream -> stream.model().isPresent()).toList();
     Optional<Analysis> declared =
@@ -79,6 +83,7 @@ public record GroupPlan(
   public ForecasterFormat.Dimensions dimensions() {
     return new ForecasterFormat.Dimensions(
         ConfigFingerprint.ofWindow(group, timing),
+        timing.stepNanos(),
         timing.windowNanos(),
         links.stream().map(link -> link.streams().size()).toList(),
         group.streams().stream()
@@ -87,5 +92,15 @@ public record GroupPlan(
         group.streams().stream()
             .mapToInt(stream -> stream.model().isPresent() ? stream.count() : 0)
             .sum());
+  }
+
+  /** The indices of the links that packets can reach from this one, by any chain of streams. */
+  public List<Integer> downstreamOf(int link) {
+    List<Integer> found = new ArrayList<>(List.of(link));
+    Set<Integer> seen = new HashSet<>(found);
+    for (int i = 0; i < found.size(); i++) {
+      links.get(found.get(i)).next().stream().filter(seen::add).forEach(found::add);
+    }
+    return found.subList(1, found.size());
   }
 }

@@ -17,12 +17,14 @@ import java.util.stream.IntStream;
  * traffic.
  *
  * @param streams the group's indices of the streams that can reach it
+ * @param next the indices of the links that they can go to from it
  * @param declared what declared streams offer it, marked by their places in {@code streams}
  * @param shortestDelaySeconds the tightest delay limit that it has a part in; may be infinite
  */
 public record LinkPlan(
     Link link,
     List<Integer> streams,
+    List<Integer> next,
     Optional<MarkedTraffic> declared,
     double shortestDelaySeconds) {
   /** The index that stands for all of a link's streams together. */
@@ -49,6 +51,11 @@ public record LinkPlan(
     return new LinkPlan(
         link,
         streams,
+        streams.stream()
+            .flatMap(s -> group.streams().get(s).route().after(link.name()).keySet().stream())
+            .distinct()
+            .map(group::linkIndex)
+            .toList(),
         analysis
             .flatMap(solved -> solved.offered(link.name(), DECLARED_PHASES))
             .map(

@@ -6,6 +6,8 @@ import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.LinkReport;
 import io.queuecast.forecast.Report;
 import io.queuecast.forecast.input.InputJudge;
+import io.queuecast.forecast.input.Verdict;
+import io.queuecast.forecast.input.Verdicts;
 import io.queuecast.forecast.model.LinkFit;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.plan.LinkPlan;
@@ -41,9 +43,15 @@ public final class Reporter {
 
   /** What the models say is left out unless they are ready. */
   public Report report(long timeNanos, List<Forecast> forecasts, boolean ready) {
+    Verdicts verdicts = input.verdicts();
     Map<String, LinkReport> links = new LinkedHashMap<>();
-    for (int link = 0; link < fits.size() && !input.isIncomplete(timeNanos); link++) {
-      links.put(plan.links().get(link).link().name(), link(link, timeNanos, ready));
+    for (int link = 0; link < fits.size(); link++) {
+      Verdict verdict = verdicts.links().get(link);
+      if (verdict.complete()) {
+        links.put(
+            plan.links().get(link).link().name(),
+            link(link, timeNanos, verdict, ready && verdict.reason().isEmpty()));
+      }
     }
     Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
     for (PacketStream stream : plan.group().streams()) {
@@ -56,10 +64,11 @@ public final class Reporter {
         forecasts,
         List.copyOf(links.values()),
         Collections.unmodifiableMap(streams),
-        input.seconds());
+        verdicts.resolutions(),
+        verdicts.unresolved());
   }
 
-  private LinkReport link(int link, long timeNanos, boolean trusted) {
+  private LinkReport link(int link, long timeNanos, Verdict verdict, boolean trusted) {
     LinkFit fit = fits.get(link);
     LinkPlan own = fit.plan;
     LinkWindow window = fit.window;
@@ -75,7 +84,7 @@ public final class Reporter {
         all.utilization(),
         window.lossRatio(),
         replay.queue(link).unsent(timeNanos) * (own.workIsBytes() ? own.secondsPerWork() : 1e-9),
-        !window.isSampled() && !input.tooCoarse(),
+        verdict.isExact(),
         Collections.unmodifiableMap(shares),
         all.predicted()
             .map(

@@ -36,6 +36,12 @@ public final class ObjectiveScore implements PeriodTally.Listener {
    */
   private static final double BATCH_LEADS = 0.25;
 
+  /**
+   * Bounds the work on very short periods. After so many predictions in a step, a period takes the
+   * last one's, unless that is older than a step over this.
+   */
+  private static final int PREDICTIONS_A_STEP = 1024;
+
   /** A prediction that waits for its period's outcome, and the candidates that it came from. */
   private static final class PendingPrediction {
     final double[] candidates;
@@ -73,9 +79,16 @@ public final class ObjectiveScore implements PeriodTally.Listener {
   private final Deque<Optional<PendingPrediction>> open = new ArrayDeque<>();
 
   private Solution solution = Solution.none(ForecastState.WARMING_UP);
+  private long stepStartNanos;
+  private int predictionsInStep;
+  private Optional<PendingPrediction> latest = Optional.empty();
+  private long latestNanos;
   private double[] weights = new double[TrackRecord.CANDIDATES];
   private boolean reweighed;
+
+  /** Periods that start before this are not scored. */
   private long unreplayableNanos;
+
   private long periods;
   private long violations;
 
@@ -100,11 +113,10 @@ public final class ObjectiveScore implements PeriodTally.Listener {
   }
 
   /**
-   * The records up to this time are not the packets themselves, so for a window nothing is scored.
+   * The step that ends at this time cannot be replayed, so no period that it overlaps is scored.
    */
-  public void cannotReplay(long timeNanos) {
-    unreplayableNanos = timeNanos;
-    record.forget();
+  public void cannotReplay(long endNanos) {
+    unreplayableNanos = endNanos;
   }
 
   /** Has the next prediction weigh the candidates anew, by the step that has been replayed. */
@@ -117,6 +129,8 @@ public final class ObjectiveScore implements PeriodTally.Listener {
    */
   public Forecast forecast(long timeNanos, Solution solved) {
     solution = solved;
+    stepStartNanos = timeNanos;
+    predictionsInStep = 0;
     tally.advanceTo(timeNanos);
     return describe(
         timeNanos, solved.state(), predict(timeNanos).map(pending -> pending.prediction));
@@ -152,7 +166,7 @@ public final class ObjectiveScore implements PeriodTally.Listener {
     Optional<LongFunction<Violation>> batch =
         Optional.ofNullable(solution.byShape().get(Shape.BATCH));
     if (!reweighed) {
-      weights = record.reweigh(batch.isPresent());
+      weights = record.reweigh(batch.isPresent(), unreplayableNanos < timeNanos);
       reweighed = true;
     }
     return spread == null
@@ -184,13 +198,21 @@ public final class ObjectiveScore implements PeriodTally.Listener {
 
   @Override
   public void began(long startNanos) {
-    open.add(predict(startNanos));
+    boolean spent =
+        predictionsInStep >= PREDICTIONS_A_STEP
+            && startNanos - latestNanos < plan.timing().stepNanos() / PREDICTIONS_A_STEP;
+    if (!spent) {
+      latest = predict(startNanos);
+      latestNanos = startNanos;
+      predictionsInStep += startNanos > stepStartNanos ? 1 : 0;
+    }
+    open.add(latest);
   }
 
   @Override
   public void ended(long startNanos, boolean violated) {
     Optional<PendingPrediction> predicted = open.remove();
-    boolean replayed = unreplayableNanos <= startNanos - plan.timing().windowNanos();
+    boolean replayed = startNanos >= unreplayableNanos;
     outcomes.accept(
         new Outcome(
             own.objective(),

@@ -77,12 +77,6 @@ final class TrackRecord {
     remembered = saved.remembered();
   }
 
-  /** Leaves the models to speak alone. */
-  void forget() {
-    Arrays.fill(sums, 0);
-    remembered = 0;
-  }
-
   /** Notes a violation, whether or not it had a forecast. */
   void seen() {
     remembered = Math.max(1, remembered);
@@ -101,8 +95,12 @@ final class TrackRecord {
     periodsInStep++;
   }
 
-  /** Ends a step, and returns the candidates' weights for the next. */
-  double[] reweigh(boolean hasBatchModel) {
+  /**
+   * Ends a step, and returns the candidates' weights for the next.
+   *
+   * @param isScored whether periods have outcomes now. Without them the models speak alone
+   */
+  double[] reweigh(boolean hasBatchModel, boolean isScored) {
     Vectors.scale(sums, discount);
     Vectors.addScaled(
         sums,
@@ -112,7 +110,7 @@ final class TrackRecord {
     Arrays.fill(inStep, 0);
     periodsInStep = 0;
     remembered *= discount;
-    double counting = remembered > FORGOTTEN ? PRIOR_BASELINE : 0;
+    double counting = isScored && remembered > FORGOTTEN ? PRIOR_BASELINE : 0;
     double[] prior = {hasBatchModel ? 0 : 1 - counting, hasBatchModel ? 1 - counting : 0, counting};
     if (counting == 0) {
       return prior;

@@ -98,10 +98,6 @@ public final class LinkWindow {
         .sum();
   }
 
-  public boolean isSampled() {
-    return records(-1) < packets(-1);
-  }
-
   public double work(int stream) {
     return steps.stream()
         .mapToDouble(step -> stream < 0 ? Vectors.sum(step.work) : step.work[stream])

@@ -1,6 +1,7 @@
 package io.queuecast.forecast.truth;
 
 import io.queuecast.forecast.input.StepArrivals;
+import io.queuecast.forecast.input.Verdict;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.plan.LinkPlan;
 import io.queuecast.forecast.plan.ObjectivePlan;
@@ -38,11 +39,13 @@ public final class Replay implements Transit.Observer {
   private final Transit transit;
   private final DeclaredTraffic declared;
   private final DeclaredTraffic.Sink declaredSink = this::enterDeclared;
+  private final PacketTrains trains = new PacketTrains();
 
   // By link.
   private final LinkWindow[] windows;
   private final LinkListener[] listeners;
   private final boolean[] workIsBytes;
+  private final boolean[] scalesSamples;
   private final int[][] places;
   private final PeriodTally[][] onLinks;
 
@@ -79,6 +82,7 @@ public final class Replay implements Transit.Observer {
     windows = new LinkWindow[links];
     listeners = new LinkListener[links];
     workIsBytes = new boolean[links];
+    scalesSamples = new boolean[links];
     places = new int[links][];
     for (int link = 0; link < links; link++) {
       LinkPlan own = plan.links().get(link);
@@ -125,19 +129,43 @@ public final class Replay implements Transit.Observer {
     return transit.link(link);
   }
 
-  /** Plays a step, given its rows in order of time. */
-  public void play(StepArrivals step, int[] rows, long endNanos) {
+  /** How many packets are on their way from one link to another. */
+  public long inTransit() {
+    return transit.travelling();
+  }
+
+  /**
+   * Plays a step.
+   *
+   * @param verdicts by link. Only a link whose traffic is sampled has samples scaled up for its fit
+   */
+  public void play(StepArrivals step, List<Verdict> verdicts, long endNanos) {
+    for (int link = 0; link < scalesSamples.length; link++) {
+      scalesSamples[link] = verdicts.get(link).sampled();
+    }
     for (int i = 0; i < step.size(); i++) {
-      int row = rows[i];
+      int row = step.rowAt(i);
       long time = step.timeNanos(row);
       int stream = step.stream(row);
-      samplingRates[stream] = step.samplingRate(row);
-      sendDeclaredBefore(time);
+      sendOthersBefore(time);
+      if (step.durationNanos(row) > 0 && step.packets(row) > 1) {
+        trains.add(
+            new ReplaySnapshot.Train(
+                time,
+                stream,
+                step.packets(row),
+                step.packetBytes(row),
+                step.samplingRate(row),
+                step.durationNanos(row),
+                0));
+        continue;
+      }
       for (long left = step.packets(row); left > 0; left--) {
+        samplingRates[stream] = step.samplingRate(row);
         enter(time, stream, step.packetBytes(row));
       }
     }
-    sendDeclaredBefore(endNanos);
+    sendOthersBefore(endNanos);
     transit.advanceTo(endNanos);
     beginIntervals(endNanos - 1);
     Stream.of(windows).forEach(LinkWindow::endStep);
@@ -145,9 +173,17 @@ public final class Replay implements Transit.Observer {
     nextInterval = Long.MIN_VALUE;
   }
 
-  private void sendDeclaredBefore(long timeNanos) {
-    while (declared.nextNanos() < timeNanos) {
-      declared.sendNext(declaredSink);
+  /** Sends the packets of trains and of declared streams that are due. */
+  private void sendOthersBefore(long timeNanos) {
+    while (Math.min(declared.nextNanos(), trains.nextNanos()) < timeNanos) {
+      long due = trains.nextNanos();
+      if (declared.nextNanos() < due) {
+        declared.sendNext(declaredSink);
+      } else {
+        ReplaySnapshot.Train record = trains.take();
+        samplingRates[record.stream()] = record.samplingRate();
+        enter(due, record.stream(), record.packetBytes());
+      }
     }
   }
 
@@ -193,7 +229,8 @@ public final class Replay implements Transit.Observer {
     int place = places[link][stream];
     windows[link].add(place, work, delay, samplingRates[stream]);
     if (isFitted[stream]) {
-      listeners[link].offered(time, time - stepStart, place, work, samplingRates[stream]);
+      listeners[link].offered(
+          time, time - stepStart, place, work, scalesSamples[link] ? samplingRates[stream] : 1);
     }
   }
 
@@ -209,6 +246,7 @@ public final class Replay implements Transit.Observer {
         random.snapshot(),
         transit.snapshot(),
         declared.snapshot(),
+        trains.snapshot(),
         entered.clone(),
         samplingRates.clone(),
         Stream.of(windows).map(LinkWindow::snapshot).toList());
@@ -219,6 +257,7 @@ public final class Replay implements Transit.Observer {
     random.restore(saved.random());
     transit.restore(saved.links());
     declared.restore(saved.declared());
+    saved.trains().forEach(trains::add);
     Arrays.setAll(entered, stream -> saved.entered()[stream]);
     Arrays.setAll(samplingRates, stream -> saved.samplingRates()[stream]);
     for (int link = 0; link < windows.length; link++) {

@@ -137,6 +137,11 @@ public final class Transit {
     sent = saved.forwarded();
   }
 
+  /** How many packets are between two links. */
+  public int travelling() {
+    return travelling.size();
+  }
+
   public ReplayedLink link(int index) {
     return links[index];
   }

@@ -1,0 +1,24 @@
+package io.queuecast.forecast;
+
+import java.util.Locale;
+
+/**
+ * Why a forecast is {@link ForecastState#UNRESOLVED}. Later releases may add reasons at the end.
+ */
+public enum UnresolvedReason {
+  /** The records are too sparse or too coarsely timed to show the bursts that cause loss. */
+  COARSE,
+  /**
+   * Too much of the traffic came after its steps had ended, as when a producer's clock is behind.
+   */
+  LATE,
+  /** Too much of the traffic was dated ahead of the rest, and was left out. */
+  AHEAD,
+  /** Too much of the traffic was in records that claim more than is ever replayed. */
+  TOO_LARGE;
+
+  /** The name that users see, such as {@code too_large}. */
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}
