@@ -105,7 +105,8 @@ class LibraryIT {
                 .map(type -> type.getName().replace('.', '/').replace('$', '.') + ".html")
                 .toList());
     assertThat(entries("-sources.jar"))
-        .contains("io/queuecast/forecast/Forecaster.java", "io/queuecast/forecast/Window.java");
+        .contains(
+            "io/queuecast/forecast/Forecaster.java", "io/queuecast/forecast/truth/Replay.java");
   }
 
   private static List<String> entries(String suffix) throws IOException {

@@ -36,14 +36,15 @@ public final class Agent implements AutoCloseable {
                         "the agent needs a 'kafka' section with bootstrap-servers and topics"));
     Groups groups = new Groups(config);
     host = config.http().host();
-    latest = new LatestReports(InstantSource.system(), config.staleAfter());
-    pipeline = new Pipeline(config, kafka, groups, latest, status);
+    InstantSource clock = InstantSource.system();
+    latest = new LatestReports(clock, config.staleAfter());
+    pipeline = new Pipeline(config, kafka, groups, latest, status, clock);
     holds = new HoldLog(kafka);
     AdmissionRoutes admission =
         new AdmissionRoutes(
             groups,
             latest,
-            new AdmissionDesk(config, groups, latest, holds),
+            new AdmissionDesk(config, groups, latest, holds, clock),
             new Peers(pipeline::owner, config.http().token()));
     http = new HttpApi(config.http(), latest, status, admission);
     pipeline.start(config.http().advertised(http.port()));

@@ -1,7 +1,6 @@
 package io.queuecast.benchmarks;
 
 import io.queuecast.agent.Agent;
-import io.queuecast.agent.kafka.PacketAllocation;
 import io.queuecast.agent.results.PipelineStatus;
 import java.time.Duration;
 import java.time.Instant;

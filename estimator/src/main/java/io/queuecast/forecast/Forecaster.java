@@ -127,19 +127,14 @@ public final class Forecaster {
   /** Ends every step that is over by this time: no arrival before it is still to come. */
   public void advanceTo(long timeNanos) {
     long step = plan.timing().stepNanos();
-    while (true) {
-      Window current = window;
-      if (current == null) {
-        OptionalLong first = pending.firstStart();
-        if (first.isEmpty() || first.getAsLong() + step > timeNanos) {
-          return;
-        }
-        endedNanos = first.getAsLong();
-        current = new Window(plan, scores, endedNanos, pending.firstPacketBytes());
-        window = current;
-      }
-      if (endedNanos + step > timeNanos) {
-        return;
+    Window charged = null;
+    for (Window current = windowDueBy(timeNanos);
+        current != null;
+        current = windowDueBy(timeNanos)) {
+      // If a leap in time has closed one window, what is missing is missing from the next as well.
+      if (!current.equals(charged)) {
+        pending.chargeMissedTo(endedNanos);
+        charged = current;
       }
       Report report = current.step(pending.take(endedNanos), endedNanos + step <= skipUntilNanos);
       endedNanos += step;
@@ -147,6 +142,21 @@ public final class Forecaster {
       window = current.isSilent() ? null : current;
       reports.accept(report);
     }
+    if (charged != null) {
+      pending.forgetMissed();
+    }
+  }
+
+  /** The window whose next step is over by this time, if there is one. It may have to be opened. */
+  private @Nullable Window windowDueBy(long timeNanos) {
+    OptionalLong next = window == null ? pending.firstStart() : OptionalLong.of(endedNanos);
+    if (next.isEmpty() || next.getAsLong() + plan.timing().stepNanos() > timeNanos) {
+      return null;
+    } else if (window == null) {
+      endedNanos = next.getAsLong();
+      window = new Window(plan, scores, endedNanos, pending.firstPacketBytes());
+    }
+    return window;
   }
 
   /**

@@ -42,7 +42,10 @@ public final class WhatIf {
   /** The phases kept of the new traffic, and of the new and the present together. */
   private static final int PHASES = 12;
 
+  /** Headroom is not searched beyond this factor, as past it a link is simply idle. */
   private static final double MOST_GROWTH = 64;
+
+  /** So many bisections of the factor's logarithm find it to within about 5%. */
   private static final int GROWTH_ROUNDS = 7;
 
   private final Network group;

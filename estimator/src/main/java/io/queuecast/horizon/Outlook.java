@@ -23,4 +23,11 @@ public interface Outlook {
    * solving did, and says nothing of how well the model fits the traffic.
    */
   double error(Start start);
+
+  /**
+   * False if the solver ran out of rounds for that start, when the figures are its last round's.
+   */
+  default boolean converged(Start start) {
+    return true;
+  }
 }

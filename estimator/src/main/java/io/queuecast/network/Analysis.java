@@ -31,8 +31,14 @@ public final class Analysis {
    * An objective's figures.
    *
    * @param error an estimate of the numerical error in the probability, given the links' traffic
+   * @param converged false if a solver ran out of rounds, when the figures are its last round's
    */
-  public record ObjectiveResult(Violation violation, double error) {}
+  public record ObjectiveResult(Violation violation, double error, boolean converged) {
+    /** Figures that have converged. */
+    public ObjectiveResult(Violation violation, double error) {
+      this(violation, error, true);
+    }
+  }
 
   private final String method;
   private final Network network;

@@ -63,6 +63,7 @@ final class ObjectiveSolver {
     }
     List<List<Violation>> answers = new ArrayList<>();
     double error = 0;
+    boolean converged = true;
     for (Map.Entry<String, List<Criterion>> part : parts.entrySet()) {
       Strategy.Visit visit = solved.visits.get(part.getKey());
       if (visit != null) {
@@ -74,9 +75,10 @@ final class ObjectiveSolver {
         List<Outlook> outlooks = part.getValue().stream().map(solver).toList();
         answers.add(outlooks.stream().map(outlook -> outlook.from(from)).toList());
         error += outlooks.get(outlooks.size() - 1).error(from);
+        converged &= outlooks.stream().allMatch(outlook -> outlook.converged(from));
       }
     }
-    return new Analysis.ObjectiveResult(PathLoss.join(answers), error);
+    return new Analysis.ObjectiveResult(PathLoss.join(answers), error, converged);
   }
 
   /** Shares a stream's criterion among the links that can spoil its packets. */

@@ -1,6 +1,5 @@
 package io.queuecast.numerics;
 
-
 /**
  * Markov chain solvers that never subtract, so that a probability of 1e-15 keeps as many digits as
  * one of 0.5. The method is that of Grassmann, Taksar and Heyman (Operations Research 33, 1985):

@@ -3,7 +3,7 @@ package io.queuecast.simulation;
 import io.queuecast.Internal;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
-import io.queuecast.snapshot.ScoreSnapshot;
+import io.queuecast.snapshot.TallySnapshot;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -34,7 +34,7 @@ public final class PeriodTally {
       this.start = start;
     }
 
-    Counts(ScoreSnapshot.Counts saved) {
+    Counts(TallySnapshot.Counts saved) {
       start = saved.start();
       first = saved.first();
       packets = saved.packets();
@@ -42,8 +42,8 @@ public final class PeriodTally {
       bad = saved.bad();
     }
 
-    ScoreSnapshot.Counts snapshot() {
-      return new ScoreSnapshot.Counts(start, first, packets, settled, bad);
+    TallySnapshot.Counts snapshot() {
+      return new TallySnapshot.Counts(start, first, packets, settled, bad);
     }
   }
 
@@ -86,8 +86,8 @@ public final class PeriodTally {
    * @hidden
    */
   @Internal
-  public ScoreSnapshot.Tally snapshot() {
-    return new ScoreSnapshot.Tally(
+  public TallySnapshot snapshot() {
+    return new TallySnapshot(
         periods.stream().skip(head).map(Counts::snapshot).toList(), closed, nextStart, entered);
   }
 
@@ -97,7 +97,7 @@ public final class PeriodTally {
    * @hidden
    */
   @Internal
-  public void restore(ScoreSnapshot.Tally saved) {
+  public void restore(TallySnapshot saved) {
     saved.periods().forEach(counts -> periods.add(new Counts(counts)));
     latest = periods.isEmpty() ? latest : periods.get(periods.size() - 1);
     closed = saved.closed();

@@ -4,7 +4,7 @@ import io.queuecast.Internal;
 import io.queuecast.network.Link;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
-import io.queuecast.snapshot.ReplaySnapshot;
+import io.queuecast.snapshot.QueueSnapshot;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -111,8 +111,8 @@ public final class ReplayedLink {
    * @hidden
    */
   @Internal
-  public ReplaySnapshot.Fifo snapshot() {
-    return new ReplaySnapshot.Fifo(
+  public QueueSnapshot snapshot() {
+    return new QueueSnapshot(
         busySince,
         workSinceBusy,
         headStarted,
@@ -127,7 +127,7 @@ public final class ReplayedLink {
    * @hidden
    */
   @Internal
-  public void restore(ReplaySnapshot.Fifo saved) {
+  public void restore(QueueSnapshot saved) {
     busySince = saved.busySince();
     workSinceBusy = saved.workSinceBusy();
     headStarted = saved.headStarted();

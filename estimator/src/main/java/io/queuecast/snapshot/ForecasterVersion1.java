@@ -158,7 +158,7 @@ final class ForecasterVersion1 {
         in.list(
             links,
             () ->
-                new ReplaySnapshot.Fifo(
+                new QueueSnapshot(
                     in.integer(),
                     in.real(),
                     in.real(),
@@ -260,12 +260,12 @@ final class ForecasterVersion1 {
         in.integer(),
         in.integer(),
         in.integer(),
-        new ScoreSnapshot.Tally(counted(this::counts), in.flag(), in.integer(), in.integer()),
+        new TallySnapshot(counted(this::counts), in.flag(), in.integer(), in.integer()),
         counted(() -> in.optional(this::predicted)));
   }
 
-  private ScoreSnapshot.Counts counts() {
-    return new ScoreSnapshot.Counts(
+  private TallySnapshot.Counts counts() {
+    return new TallySnapshot.Counts(
         in.integer(), in.integer(), in.integer(), in.integer(), in.integer());
   }
 

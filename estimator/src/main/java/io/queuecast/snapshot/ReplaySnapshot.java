@@ -26,16 +26,7 @@ public record ReplaySnapshot(
    * @param forwarded how many packets have gone from one link to another
    */
   public record Links(
-      List<Fifo> queues, int[] servicePhases, List<Packet> travelling, long forwarded) {}
-
-  /** One queue. Work is counted from the start of its busy period. */
-  public record Fifo(
-      long busySince,
-      double workSinceBusy,
-      double headStarted,
-      long lastArrival,
-      double workBeforeLastArrival,
-      double[] leaves) {}
+      List<QueueSnapshot> queues, int[] servicePhases, List<Packet> travelling, long forwarded) {}
 
   /** A packet on its way to a link. */
   public record Packet(

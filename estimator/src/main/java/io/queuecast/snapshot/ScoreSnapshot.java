@@ -24,17 +24,11 @@ public record ScoreSnapshot(
     long periods,
     long violations,
     long recent,
-    Tally tally,
+    TallySnapshot tally,
     List<Optional<Predicted>> open) {
   /** The track record's discounted sums, and the present step's. */
   public record Sums(
       double[] discounted, double[] inStep, double periodsInStep, double remembered) {}
-
-  /** The periods whose packets are still being counted. */
-  public record Tally(List<Counts> periods, boolean closed, long nextStart, long entered) {}
-
-  /** One of those. */
-  public record Counts(long start, long first, long packets, long settled, long bad) {}
 
   /** A period's prediction, and the candidates that it was blended from. */
   public record Predicted(

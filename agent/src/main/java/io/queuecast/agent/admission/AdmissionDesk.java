@@ -14,6 +14,7 @@ import io.queuecast.network.PacketStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -43,11 +44,14 @@ public final class AdmissionDesk {
   private final Groups groups;
   private final LatestReports latest;
   private final HoldLog log;
+  private final InstantSource clock;
 
   /** What each hold means; empty if the configuration no longer has its links or its stream. */
   private final Map<Booking, Optional<Held>> meanings = new HashMap<>();
 
-  public AdmissionDesk(Config config, Groups groups, LatestReports latest, HoldLog log) {
+  public AdmissionDesk(
+      Config config, Groups groups, LatestReports latest, HoldLog log, InstantSource clock) {
+    this.clock = clock;
     this.config = config;
     this.groups = groups;
     this.latest = latest;
@@ -121,12 +125,7 @@ public final class AdmissionDesk {
       log.put(
           id,
           new Booking(
-              key,
-              present(report),
-              System.currentTimeMillis(),
-              request.text(),
-              fitted,
-              answer.put("id", id)));
+              key, present(report), clock.millis(), request.text(), fitted, answer.put("id", id)));
       // If the group moved meanwhile, its new owner may have decided without this hold.
       if (latest.read(key).isEmpty()) {
         log.remove(List.of(id));
@@ -203,7 +202,7 @@ public final class AdmissionDesk {
             report ->
                 report.timeNanos() - booking.sinceNanos() >= window
                     || booking.sinceNanos() - present(report) > window)
-        .orElse(System.currentTimeMillis() - booking.wallMillis() > longest.toMillis());
+        .orElse(clock.millis() - booking.wallMillis() > longest.toMillis());
   }
 
   private Optional<Held> meaning(Booking booking) {

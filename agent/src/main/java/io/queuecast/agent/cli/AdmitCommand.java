@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.admission.AdmissionJson;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
@@ -113,11 +112,13 @@ final class AdmitCommand implements Runnable {
                         .anyMatch(forecast -> group.objectives().contains(forecast.objective()))
                     ? report
                     : last[0];
-    new Backtest(config, new Rejections(), keep, outcome -> {})
-        .run(
-            traces.stream().map(MergedTraces.Source::parse).toList(),
-            input.over(config.input()),
-            spec.commandLine().getErr());
+    Backtest.run(
+        config,
+        traces.stream().map(MergedTraces.Source::parse).toList(),
+        input.over(config.input()),
+        spec.commandLine().getErr(),
+        keep,
+        outcome -> {});
     WhatIf whatIf = new WhatIf(group, last[0]);
     return whatIf
         .obstacle(stream.route().links())

@@ -13,6 +13,7 @@ import io.queuecast.network.PacketStream;
 import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -92,19 +93,28 @@ final class AnalyzeCommand implements Runnable {
       DelayLaw law = analysis.delayLaw(stream.name());
       figures.quantiles(node, stream.name(), QUANTILES, law::quantile);
     }
+    List<String> notes = new ArrayList<>(analysis.notes());
     for (Objective objective : network.objectives()) {
       Analysis.ObjectiveResult result = analysis.objective(objective, backlog);
       figures
           .objective(objective, result.violation().probability(), result.violation().level())
           .put("guarantee_level", result.violation().guaranteeLevel())
-          .put("error_estimate", result.error());
+          .put("error_estimate", result.error())
+          .put("converged", result.converged());
+      if (!result.converged()) {
+        notes.add(
+            "the solver of "
+                + objective.name()
+                + " ran out of rounds, so its figures may be off by more than their error"
+                + " estimate");
+      }
     }
     figures
         .json
         .put("method", analysis.method())
         .put("converged", analysis.converged())
         .put("rounds", analysis.rounds());
-    analysis.notes().forEach(figures.json.putArray("notes")::add);
+    notes.forEach(figures.json.putArray("notes")::add);
     output.print(
         figures.json,
         out -> {
@@ -122,7 +132,7 @@ final class AnalyzeCommand implements Runnable {
                       LinkedHashMap::new,
                       Collectors.mapping(Link::name, Collectors.joining(", "))))
               .forEach((solver, links) -> out.println(solver + ": " + links));
-          analysis.notes().forEach(note -> out.println("Note: " + note + "."));
+          notes.forEach(note -> out.println("Note: " + note + "."));
         });
   }
 

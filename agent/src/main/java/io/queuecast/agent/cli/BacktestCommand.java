@@ -1,27 +1,22 @@
 package io.queuecast.agent.cli;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.Config;
-import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.agent.pages.BacktestPage;
 import io.queuecast.agent.text.BadInputException;
-import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Outcome;
 import io.queuecast.forecast.Prediction;
-import io.queuecast.forecast.Scorecard;
+import io.queuecast.forecast.Report;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
 import java.nio.file.Path;
-import java.util.DoubleSummaryStatistics;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -41,9 +36,6 @@ final class BacktestCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
   @Mixin private Output output;
   @Mixin private InputOptions input;
-
-  /** By objective, the forecasts from sampled input, which have no outcome to be scored against. */
-  private final Map<String, DoubleSummaryStatistics> unscored = new LinkedHashMap<>();
 
   @Parameters(index = "0", paramLabel = "CONFIG", description = "The configuration file.")
   private Path file;
@@ -78,63 +70,40 @@ final class BacktestCommand implements Callable<Integer> {
     List<Path> inputs =
         Stream.concat(Stream.of(file), sources.stream().map(source -> Path.of(source.file())))
             .toList();
-    Map<String, Scorecard> scores = new LinkedHashMap<>();
-    config
-        .network()
-        .objectives()
-        .forEach(objective -> scores.put(objective.name(), new Scorecard()));
-    Rejections rejections = new Rejections();
-    PrintWriter err = spec.commandLine().getErr();
+    BacktestScores scores = new BacktestScores(config);
     BacktestPage page = new BacktestPage();
+    PrintWriter err = spec.commandLine().getErr();
+    Backtest.Faults faults;
     try (ResultFile csv = forecasts == null ? null : new ResultFile(forecasts, inputs);
         ResultFile html = report == null ? null : new ResultFile(report, inputs)) {
-      Writer rows = csv == null ? Writer.nullWriter() : csv.writer();
-      CSV.printRecord(rows, "start", "objective", "probability", "model_probability", "violated");
-      Consumer<Outcome> score =
-          outcome -> {
-            String name = outcome.objective().name();
-            scores.computeIfAbsent(name, discovered -> new Scorecard()).add(outcome);
-            outcome
-                .prediction()
-                .filter(any -> !outcome.replayed())
-                .ifPresent(
-                    said ->
-                        unscored
-                            .computeIfAbsent(name, key -> new DoubleSummaryStatistics())
-                            .accept(said.probability()));
-          };
-      new Backtest(
-              config,
-              rejections,
-              page::add,
-              score.andThen(page::add).andThen(outcome -> write(rows, outcome)))
-          .run(sources, input.over(config.input()), err);
+      Consumer<Report> reports = scores::add;
+      Consumer<Outcome> outcomes = scores::add;
       if (csv != null) {
-        csv.commit();
+        CSV.printRecord(
+            csv.writer(), "start", "objective", "probability", "model_probability", "violated");
+        outcomes = outcomes.andThen(outcome -> write(csv.writer(), outcome));
       }
       if (html != null) {
-        html.writer().write(page.render(json(scores)));
-        html.commit();
+        reports = reports.andThen(page::add);
+        outcomes = outcomes.andThen(page::add);
       }
+      faults = Backtest.run(config, sources, input.over(config.input()), err, reports, outcomes);
+      if (html != null) {
+        html.writer().write(page.render(scores.json()));
+      }
+      ResultFile.commit(Stream.of(csv, html).filter(Objects::nonNull).toList());
     }
-    scores.forEach(
-        (name, score) -> {
-          if (unscored.containsKey(name)) {
-            err.printf(
-                "%s: the input is sampled, so %d periods were forecast but not scored; their mean"
-                    + " is %s%n",
-                name, unscored.get(name).getCount(), Table.format(unscored.get(name).getAverage()));
-          } else if (score.periods() == 0) {
-            err.println(
-                name
-                    + ": no period had a forecast. That takes more than a window ("
-                    + Seconds.format(config.timing().windowNanos())
-                    + " s) with 100 packets or more in it, timed finely enough for the buffer; see"
-                    + " `inspect`.");
+    scores.notes().forEach(err::println);
+    ObjectNode result = scores.json().put("rejected", faults.rejected());
+    faults.warnings().forEach(result.putArray("notes")::add);
+    output.print(
+        result,
+        out -> {
+          scores.print(out);
+          if (faults.rejected() > 0) {
+            out.printf("%nRecords skipped: %d%n", faults.rejected());
           }
         });
-    output.print(
-        json(scores).put("rejected", rejections.total()), out -> tables(scores, rejections, out));
     return 0;
   }
 
@@ -152,69 +121,6 @@ final class BacktestCommand implements Callable<Integer> {
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
-    }
-  }
-
-  private ObjectNode json(Map<String, Scorecard> scores) {
-    ObjectNode result = Json.object();
-    ObjectNode objectives = result.putObject("objectives");
-    scores.forEach(
-        (name, score) -> {
-          ObjectNode objective =
-              objectives
-                  .putObject(name)
-                  .put("periods", score.periods())
-                  .put("violations", score.violations());
-          Json.put(objective, "skill", score.skill());
-          Json.put(objective, "ratio", score.ratio());
-          Json.put(objective, "model_ratio", score.modelRatio());
-          if (unscored.containsKey(name)) {
-            objective
-                .put("unscored_periods", unscored.get(name).getCount())
-                .put("mean_unscored_forecast", unscored.get(name).getAverage());
-          }
-          ArrayNode bins = objective.putArray("reliability");
-          for (Scorecard.Bin bin : score.reliability()) {
-            bins.addObject()
-                .put("from", bin.from())
-                .put("to", bin.to())
-                .put("periods", bin.periods())
-                .put("mean_forecast", bin.meanForecast())
-                .put("violations", bin.violations());
-          }
-        });
-    return result;
-  }
-
-  private static void tables(
-      Map<String, Scorecard> scores, Rejections rejections, PrintWriter out) {
-    Table summary =
-        new Table("objective", "periods", "violations", "skill", "ratio", "model's ratio");
-    scores.forEach(
-        (name, score) ->
-            summary.add(
-                name,
-                score.periods(),
-                score.violations(),
-                score.skill(),
-                score.ratio(),
-                score.modelRatio()));
-    summary.print(out);
-    scores.forEach(
-        (name, score) -> {
-          out.printf("%nReliability of %s%n", name);
-          Table table = new Table("forecast", "periods", "mean forecast", "share violated");
-          for (Scorecard.Bin bin : score.reliability()) {
-            table.add(
-                bin.from() + " to " + bin.to(),
-                bin.periods(),
-                bin.meanForecast(),
-                (double) bin.violations() / bin.periods());
-          }
-          table.print(out);
-        });
-    if (rejections.total() > 0) {
-      out.printf("%nRecords skipped: %d%n", rejections.total());
     }
   }
 }

@@ -1,6 +1,8 @@
 package io.queuecast.agent.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.feed.Remedies;
+import io.queuecast.agent.feed.TraceInspection;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
@@ -8,9 +10,11 @@ import io.queuecast.agent.ingest.source.Trace;
 import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Arrival;
-import java.math.BigInteger;
+import io.queuecast.forecast.UnresolvedReason;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -19,7 +23,6 @@ import picocli.CommandLine.Spec;
 
 @Command(name = "inspect", description = "Show what is read from a trace.")
 final class InspectCommand implements Runnable {
-  private static final long SECOND = 1_000_000_000;
 
   @Spec private CommandSpec spec;
   @Mixin private Output output;
@@ -28,60 +31,61 @@ final class InspectCommand implements Runnable {
   @Parameters(paramLabel = "TRACE", description = "The trace, or - for standard input.")
   private String file;
 
-  private BigInteger packets = BigInteger.ZERO;
-  private BigInteger bytes = BigInteger.ZERO;
-  private long first = Long.MAX_VALUE;
-  private long last = Long.MIN_VALUE;
-  private long samplingRate = 1;
-  private long blurNanos;
-  private long records;
-  private boolean fractional;
-
   @Override
   public void run() {
     Rejections rejections = new Rejections();
+    TraceInspection inspection = new TraceInspection(InstantSource.system());
     try (Trace trace = Trace.open(file, input.over(InputSettings.DEFAULT), rejections)) {
       try (ProgressBar bar =
           new ProgressBar(
               spec.commandLine().getErr(),
               () -> trace.size() == 0 ? Double.NaN : (double) trace.bytesRead() / trace.size())) {
         for (StreamArrival row = trace.next(); row != null; row = trace.next()) {
-          add(row.arrival());
+          inspection.add(row);
           bar.tick();
         }
       }
-      long resolution =
-          Math.max(blurNanos, !fractional && records > (last - first) / SECOND + 1 ? SECOND : 0);
+      TraceInspection.Result found = inspection.finish();
       ObjectNode result =
           Json.object()
               .put("format", trace.format())
-              .put("packets", packets)
-              .put("bytes", bytes)
-              .put("first", Seconds.format(first))
-              .put("last", Seconds.format(last))
+              .put("packets", found.packets())
+              .put("bytes", found.bytes())
+              .put("first", Seconds.format(found.firstNanos()))
+              .put("last", Seconds.format(found.lastNanos()))
               .put("rejected", rejections.total())
-              .put("sampling_rate", samplingRate)
-              .put("resolution", Seconds.format(resolution));
-      notes(trace, resolution).forEach(result.putArray("notes")::add);
+              .put("sampling_rate", found.samplingRate())
+              .put("resolution", Seconds.format(found.resolutionNanos()))
+              .put("late", found.late())
+              .put("ahead", found.ahead());
+      found.verdict().reason().ifPresent(reason -> result.put("unresolved", reason.label()));
+      notes(trace, found).forEach(result.putArray("notes")::add);
       output.print(result);
     }
   }
 
-  private void add(Arrival arrival) {
-    BigInteger rate = BigInteger.valueOf(arrival.samplingRate());
-    packets = packets.add(rate.multiply(BigInteger.valueOf(arrival.packets())));
-    bytes = bytes.add(rate.multiply(BigInteger.valueOf(arrival.bytes())));
-    first = Math.min(first, arrival.timeNanos());
-    last = Math.max(last, arrival.timeNanos() + arrival.durationNanos());
-    samplingRate = Math.max(samplingRate, arrival.samplingRate());
-    blurNanos = Math.max(blurNanos, arrival.blurNanos());
-    fractional |= arrival.timeNanos() % SECOND != 0;
-    records++;
-  }
-
-  private List<String> notes(Trace trace, long resolution) {
+  private static List<String> notes(Trace trace, TraceInspection.Result found) {
+    long samplingRate = found.samplingRate();
+    long resolution = found.resolutionNanos();
     List<String> notes = new ArrayList<>(trace.notes());
-    if (samplingRate > 1) {
+    Optional<UnresolvedReason> reason = found.verdict().reason();
+    if (reason.isPresent()) {
+      notes.add(
+          "forecasts are unresolved ("
+              + reason.get().label()
+              + "): the trace "
+              + Remedies.explain(reason.get(), found.offsetSeconds()));
+    } else if (found.late() + found.ahead() > 0) {
+      notes.add(
+          "arrivals whose times are out of line with the rest are left out of forecasts: "
+              + found.late()
+              + " behind and "
+              + found.ahead()
+              + " ahead, the latest by "
+              + Table.format(Math.abs(found.offsetSeconds()))
+              + " s");
+    }
+    if (found.verdict().sampled()) {
       notes.add(
           "sampled 1 in "
               + samplingRate

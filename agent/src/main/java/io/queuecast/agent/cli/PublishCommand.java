@@ -115,8 +115,8 @@ final class PublishCommand implements Callable<Integer> {
                       + " input.rules.");
           warned = true;
         }
-        first = sent++ == 0 ? record.arrival().timeNanos() : first;
-        long due = (long) ((record.arrival().timeNanos() - first) / speed);
+        first = sent++ == 0 ? row.turnNanos() : first;
+        long due = (long) ((row.turnNanos() - first) / speed);
         TimeUnit.NANOSECONDS.sleep(due - (System.nanoTime() - began));
         publisher.send(record);
         bar.tick();

@@ -4,6 +4,7 @@ import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.plan.WorkLimits;
 import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
 import java.io.ByteArrayInputStream;
@@ -40,6 +41,15 @@ public record Config(
 
   private static final long SECOND = 1_000_000_000;
   private static final int LONGEST_FILE = 16 << 20;
+
+  public static final Timing DEFAULT_TIMING = new Timing(60 * SECOND, SECOND);
+  public static final long DEFAULT_GRACE_NANOS = 2 * SECOND;
+  public static final Duration DEFAULT_STALE_AFTER = Duration.ofSeconds(10);
+
+  /**
+   * A step takes milliseconds to fit and solve, so the agent could never keep up with shorter ones.
+   */
+  private static final long SHORTEST_LIVE_STEP = 1_000_000;
 
   /** Reads a file for offline work: the kafka section, and so its secrets, are passed over. */
   public static Config offline(Path file) {
@@ -95,11 +105,14 @@ public record Config(
         "links",
         "streams",
         "objectives");
-    long window = root.value("window", Units::positiveNanos, 60 * SECOND);
-    long step = root.value("step", Units::positiveNanos, SECOND);
-    long grace = root.value("grace", Units::nanos, 2 * SECOND);
+    long window = root.value("window", Units::positiveNanos, DEFAULT_TIMING.windowNanos());
+    long step = root.value("step", Units::positiveNanos, DEFAULT_TIMING.stepNanos());
+    long grace = root.value("grace", Units::nanos, DEFAULT_GRACE_NANOS);
     long staleAfter =
-        root.value("stale-after", Units::positiveNanos, Math.max(10 * SECOND, 3 * step + grace));
+        root.value(
+            "stale-after",
+            Units::positiveNanos,
+            Math.max(DEFAULT_STALE_AFTER.toNanos(), 3 * step + grace));
     Network network = NetworkReader.read(root);
     Optional<Discovery> discovery =
         root.find("discover").map(node -> Discovery.read(node, NetworkReader.packetBytes(root)));
@@ -108,15 +121,25 @@ public record Config(
             .filter(stream -> stream.model().isEmpty())
             .map(PacketStream::name)
             .toList();
+    Timing timing =
+        root.find("window")
+            .or(() -> root.find("step"))
+            .orElse(root)
+            .build(() -> new Timing(window, step));
+    if (environment != null && root.find("kafka").isPresent() && step < SHORTEST_LIVE_STEP) {
+      throw root.get("step").error("the agent cannot keep up with a step under 1ms");
+    }
+    network
+        .groups()
+        .forEach(group -> checkWork(root.find("objectives").orElse(root), group, timing));
+    discovery.ifPresent(
+        template -> checkWork(root.get("discover"), template.group("of the template"), timing));
     return new Config(
         environment == null
             ? Optional.empty()
             : root.find("kafka").map(node -> KafkaSettings.read(node, environment)),
         HttpSettings.read(root.find("http"), environment),
-        root.find("window")
-            .or(() -> root.find("step"))
-            .orElse(root)
-            .build(() -> new Timing(window, step)),
+        timing,
         grace,
         Duration.ofNanos(staleAfter),
         Duration.ofNanos(
@@ -127,5 +150,13 @@ public record Config(
         network,
         InputReader.read(root.find("input"), fitted, discovery.map(Discovery::by)),
         discovery);
+  }
+
+  private static void checkWork(ConfigNode where, Network group, Timing timing) {
+    try {
+      WorkLimits.check(group, timing);
+    } catch (IllegalArgumentException e) {
+      throw where.error(String.valueOf(e.getMessage()));
+    }
   }
 }

@@ -6,7 +6,6 @@ import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.text.BadInputException;
-import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
@@ -148,15 +147,6 @@ public final class Groups {
     } else {
       rejections.add(Rejection.UNKNOWN_STREAM, () -> where.get() + unknown(arrival.stream()));
     }
-  }
-
-  /** Says why an arrival was late. */
-  public static String late(String stream, long timeNanos) {
-    return "an arrival of "
-        + Texts.quote(stream)
-        + " at "
-        + Seconds.format(timeNanos)
-        + " s is further behind the newest than the grace period allows";
   }
 
   /** Says why arrivals that have been decoded cannot be used after all. */

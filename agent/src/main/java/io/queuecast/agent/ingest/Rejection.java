@@ -19,8 +19,10 @@ public enum Rejection {
   /** It came after its step had ended. */
   LATE,
 
-  /** It is dated far ahead of both the agent's clock and its links' other arrivals. */
-  AHEAD;
+  /** It is dated ahead of the bulk of its links' arrivals. */
+  AHEAD,
+  /** It claims more packets, or a larger one, than is ever replayed. */
+  TOO_LARGE;
 
   public String label() {
     return name().toLowerCase(Locale.ROOT);

@@ -21,10 +21,11 @@ import org.apache.kafka.streams.KafkaClientSupplier;
 /**
  * Supplies Kafka Streams with its clients, and lets a processor reach its own thread's consumer.
  *
- * <p>Streams commits every offset that a processor has been handed, and resumes there. Both of ours
- * keep the effect of records in memory for a while, so one holds its commits back, and the other
- * says where to resume. Streams flushes its producer before each commit, which makes a release
- * safe.
+ * <p>Streams commits every offset that a processor has been handed, and resumes there. Both of the
+ * topology's processors keep the effect of records in memory for a while, which a crash would lose.
+ * So the {@link DecodeProcessor} holds its commits back until its batches are sent, and the {@link
+ * ForecastProcessor} resumes from its last checkpoint, whatever was committed. Streams flushes its
+ * producer before each commit, so a batch that has been handed to the producer is safe to commit.
  */
 final class CommitHoldingClients implements KafkaClientSupplier {
   private static final ThreadLocal<MainConsumer> POLLING = new ThreadLocal<>();

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
 import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.streams.processor.PunctuationType;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
@@ -25,6 +26,7 @@ import org.apache.kafka.streams.processor.api.RecordMetadata;
  * Kafka's cost for a record is not paid twice. Messages with no key report progress to all groups.
  */
 final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, byte[]> {
+  /** It adds to every forecast's delay, and a shorter one makes more and smaller batches. */
   private static final Duration FLUSH_EVERY = Duration.ofMillis(200);
 
   /** A batch spans at most this much of the records' timestamps, so that it has one age. */
@@ -73,7 +75,7 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
     }
 
     void send(String group, Batch.Body batch) {
-      long now = System.currentTimeMillis();
+      long now = pipeline.clock().millis();
       ListOffsetsResultInfo ahead = pipeline.ends().get().newest().get(partition);
       long behind =
           ahead == null || ahead.offset() <= offset || newestMillis == 0
@@ -136,7 +138,15 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
     String key = record.key() == null ? null : new String(record.key(), StandardCharsets.UTF_8);
     OptionalLong timestamp =
         dated ? OptionalLong.of(record.timestamp() * 1_000_000) : OptionalLong.empty();
-    decoder.decode(record.value(), key, timestamp, source.outbox);
+    try {
+      decoder.decode(record.value(), key, timestamp, source.outbox);
+    } catch (KafkaException e) {
+      throw e;
+    } catch (RuntimeException e) {
+      // Failing the thread would only have this record read again, for ever.
+      source.outbox.reject(
+          Rejection.MALFORMED, "the decoder failed on it; please report this: " + e);
+    }
   }
 
   @Override

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -50,6 +51,7 @@ public final class Pipeline implements AutoCloseable {
   private final Groups groups;
   private final LatestReports latest;
   private final PipelineStatus status;
+  private final InstantSource clock;
   private final BrokerWatch watch;
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
   private @Nullable Thread supervisor;
@@ -60,13 +62,15 @@ public final class Pipeline implements AutoCloseable {
       KafkaSettings settings,
       Groups groups,
       LatestReports latest,
-      PipelineStatus status) {
+      PipelineStatus status,
+      InstantSource clock) {
+    this.clock = clock;
     this.config = config;
     this.settings = settings;
     this.groups = groups;
     this.latest = latest;
     this.status = status;
-    watch = new BrokerWatch(settings, config.timing());
+    watch = new BrokerWatch(settings, config.timing(), clock);
   }
 
   /**
@@ -144,7 +148,7 @@ public final class Pipeline implements AutoCloseable {
   private Run begin(String address) throws IOException {
     PipelineContext pipeline =
         new PipelineContext(
-            config, settings, groups, latest, status, watch::ends, System.currentTimeMillis());
+            config, settings, groups, latest, status, watch::ends, clock, clock.millis());
     Path folder = Files.createTempDirectory("queuecast-streams");
     KafkaStreams streams;
     try {

@@ -5,6 +5,7 @@ import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Watchdog;
 import io.queuecast.network.Objective;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.LongSupplier;
@@ -14,7 +15,11 @@ import org.slf4j.LoggerFactory;
 /** Gives up a group's solutions that take too long, and logs and counts those that fail. */
 final class SolveGuard implements Watchdog {
   private static final Logger LOG = LoggerFactory.getLogger(SolveGuard.class);
-  private static final long QUIET_NANOS = Duration.ofMinutes(1).toNanos();
+
+  /** Each subject's failures are logged once in this time. */
+  private static final long QUIET_MILLIS = Duration.ofMinutes(1).toMillis();
+
+  /** About a minute at the default step, so that one that has become solvable is soon back. */
   private static final int LONGEST_REST_STEPS = 64;
 
   /**
@@ -30,11 +35,15 @@ final class SolveGuard implements Watchdog {
   private final Duration limit;
   private final PipelineStatus status;
   private final LongSupplier nanoClock;
+  private final InstantSource clock;
   private final Map<String, Overruns> overruns = new HashMap<>();
   private final Map<String, Long> loggedAt = new HashMap<>();
 
-  /** The clock should be the thread's CPU time, so that a pause is not taken for an overrun. */
-  SolveGuard(Duration limit, PipelineStatus status, LongSupplier nanoClock) {
+  /**
+   * The first clock should be the thread's CPU time, so that a pause is not taken for an overrun.
+   */
+  SolveGuard(Duration limit, PipelineStatus status, LongSupplier nanoClock, InstantSource clock) {
+    this.clock = clock;
     this.limit = limit;
     this.status = status;
     this.nanoClock = nanoClock;
@@ -67,8 +76,8 @@ final class SolveGuard implements Watchdog {
   @Override
   public void failed(String subject, RuntimeException cause) {
     status.add(PipelineStatus.Count.SOLVER_FAILURES, 1);
-    long now = System.nanoTime();
-    if (now - loggedAt.getOrDefault(subject, now - QUIET_NANOS) >= QUIET_NANOS) {
+    long now = clock.millis();
+    if (now - loggedAt.getOrDefault(subject, now - QUIET_MILLIS) >= QUIET_MILLIS) {
       loggedAt.put(subject, now);
       LOG.warn(
           "{} could not be solved: {}",

@@ -101,7 +101,7 @@ final class Topologies {
     properties.put("application.id", kafka.applicationId());
     properties.put("application.server", address);
     properties.put("max.task.idle.ms", -1); // Order comes from the watermark, not from Streams.
-    // Either of the alternatives would commit offsets behind the back of CommitHoldingClients.
+    // Either of the alternatives would commit offsets that CommitHoldingClients holds back.
     properties.put("processing.guarantee", "at_least_once");
     properties.put("group.protocol", "classic");
     // A batch that was lost, or overtaken by a later one, would be taken for a repeat when it came.

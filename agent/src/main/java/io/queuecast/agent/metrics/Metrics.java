@@ -20,7 +20,7 @@ public final class Metrics {
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
 
   public Metrics(LatestReports latest, Headroom headroom, PipelineStatus status) {
-    registry.getPrometheusRegistry().register(new ReportCollector(latest, headroom));
+    registry.getPrometheusRegistry().register(new ReportCollector(latest, headroom, status));
     for (PipelineStatus.Count count : PipelineStatus.Count.values()) {
       FunctionCounter.builder("queuecast." + count.series, status, s -> (double) s.count(count))
           .description(count.help)

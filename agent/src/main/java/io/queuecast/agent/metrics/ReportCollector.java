@@ -6,7 +6,9 @@ import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.feed.StreamClock;
 import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.results.PipelineStatus;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
 import io.queuecast.forecast.LinkReport;
@@ -18,8 +20,10 @@ final class ReportCollector implements MultiCollector {
   private final LatestReports latest;
 
   private final Headroom headroom;
+  private final PipelineStatus status;
 
-  ReportCollector(LatestReports latest, Headroom headroom) {
+  ReportCollector(LatestReports latest, Headroom headroom, PipelineStatus status) {
+    this.status = status;
     this.headroom = headroom;
     this.latest = latest;
   }
@@ -47,7 +51,28 @@ final class ReportCollector implements MultiCollector {
               (stream, predicted) ->
                   predicted(series, "stream", Labels.of("stream", stream), predicted));
     }
+    status
+        .clocks()
+        .forEach((stream, reading) -> clock(series, Labels.of("stream", stream), reading));
     return series.build();
+  }
+
+  private static void clock(Series series, Labels labels, StreamClock.Reading reading) {
+    series.counter(
+        "stream_late_arrivals",
+        "Arrivals that came after their steps had ended.",
+        labels,
+        reading.late());
+    series.counter(
+        "stream_ahead_arrivals",
+        "Arrivals that were dated ahead of the bulk of their links' traffic.",
+        labels,
+        reading.ahead());
+    series.gauge(
+        "stream_clock_offset_seconds",
+        "How far the latest arrivals' times lie from the rest on their links; below 0 is behind.",
+        labels,
+        reading.offsetSeconds());
   }
 
   private static void objective(Series series, Forecast forecast, LatestReports.Current current) {
@@ -125,6 +150,15 @@ final class ReportCollector implements MultiCollector {
           labels.add("state", state.label()),
           state == forecast.state() ? 1 : 0);
     }
+    forecast
+        .reason()
+        .ifPresent(
+            reason ->
+                series.gauge(
+                    "forecast_unresolved",
+                    "1 for the reason why the forecast is unresolved.",
+                    labels.add("reason", reason.label()),
+                    1));
     if (current.timed()) {
       series.gauge(
           "forecast_timestamp_seconds",

@@ -27,6 +27,7 @@ public final class ForecastJson {
       json.put("time", Seconds.decimal(forecast.timeNanos()));
     }
     json.put("state", forecast.state().label());
+    forecast.reason().ifPresent(reason -> json.put("reason", reason.label()));
     forecast
         .prediction()
         .ifPresent(

@@ -1,8 +1,11 @@
 package io.queuecast.agent.results;
 
+import io.queuecast.agent.feed.StreamClock;
 import io.queuecast.agent.ingest.Rejections;
+import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -18,7 +21,8 @@ public final class PipelineStatus {
         "Arrivals that were read again after a crash or a move, and not counted twice."),
     STEPS("steps", "Steps ended, by all groups of links together."),
     SKIPPED_STEPS("skipped_steps", "Steps that were not solved, so as to catch up."),
-    SOLVER_FAILURES("solver_failures", "Fits and solutions that failed or took too long.");
+    SOLVER_FAILURES("solver_failures", "Fits and solutions that failed or took too long."),
+    REPLAY_FAILURES("replay_failures", "Internal errors after which a group's window began again.");
 
     public final String series;
     public final String help;
@@ -35,6 +39,7 @@ public final class PipelineStatus {
   private final Rejections rejections = new Rejections();
   private final Map<Count, LongAdder> counts = new ConcurrentHashMap<>();
   private final Map<String, Long> lags = new ConcurrentHashMap<>();
+  private final Map<String, StreamClock.Reading> clocks = new ConcurrentHashMap<>();
   private final AtomicLong held = new AtomicLong();
   private final AtomicInteger restoring = new AtomicInteger();
   private volatile Optional<String> problem = Optional.of("starting");
@@ -55,6 +60,19 @@ public final class PipelineStatus {
   /** The arrivals that wait in memory for their steps to end. */
   public long held() {
     return held.get();
+  }
+
+  /** The clocks of this agent's fitted streams, by name. */
+  public Map<String, StreamClock.Reading> clocks() {
+    return Collections.unmodifiableMap(clocks);
+  }
+
+  public void setClocks(Map<String, StreamClock.Reading> readings) {
+    clocks.putAll(readings);
+  }
+
+  public void forgetClocks(Set<String> streams) {
+    streams.forEach(clocks::remove);
   }
 
   /** Why the agent is not ready, if it is not. */

@@ -4,6 +4,7 @@ import io.queuecast.snapshot.Decoder;
 import io.queuecast.snapshot.Encoder;
 import io.queuecast.snapshot.RecordCodec;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The stored forms of the state store's entries. Each starts with its version. Readers throw an
@@ -81,13 +82,22 @@ public final class StoreFormat {
     // Each source's frontier, which the next list repeats, and a leap that it had not believed yet.
     in.list(in.count(), () -> List.<Object>of(in.text(), in.integer(), in.integer()));
     List<GroupSnapshot.Source> sources =
-        in.list(in.count(), () -> new GroupSnapshot.Source(in.text(), in.integer()));
+        in.list(
+            in.count(),
+            () -> {
+              String name = in.text();
+              long newest = in.integer();
+              return new GroupSnapshot.Source(
+                  name, newest, newest, heardMillis, heardMillis, GroupSnapshot.Doubt.NONE);
+            });
     List<GroupSnapshot.Mark> marks =
         in.list(in.count(), () -> new GroupSnapshot.Mark(in.integer(), in.integer()));
     return new GroupSnapshot(
         heardMillis,
         positions,
-        new GroupSnapshot.Clock(lateSinceMillis, sources, marks),
-        in.bytes());
+        new GroupSnapshot.Feed(
+            new GroupSnapshot.Clock(
+                lateSinceMillis, Long.MIN_VALUE, sources, marks, Optional.empty()),
+            in.bytes()));
   }
 }

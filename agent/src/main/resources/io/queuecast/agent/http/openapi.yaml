@@ -105,6 +105,9 @@ components:
         stream: {type: string}
         time: {type: number, description: Seconds on the arrivals' clock.}
         state: {enum: [ready, warming_up, insufficient_data, unresolved, failed, catching_up, stale]}
+        reason:
+          type: string
+          description: Why the state is unresolved, such as coarse, late, ahead or too_large. More may be added.
         violation_probability: {type: number, description: "Present only when ready, like the next three."}
         violation_level: {type: number}
         model_probability: {type: number}

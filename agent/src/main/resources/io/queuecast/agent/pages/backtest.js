@@ -21,6 +21,7 @@ for (const [name, score] of Object.entries(result.objectives)) {
   add(section, "h2", name);
   fillTable(add(section, "table"), ["periods", "violations", "skill", "ratio", "model's ratio"],
     [[String(score.periods), String(score.violations), score.skill, score.ratio, score.model_ratio]]);
+  for (const note of score.notes) add(section, "p", note);
   if (score.periods > 0) {
     const points = result.series[name];
     forecastChart(add(section, "div"), [0, 1, 2].map((i) => points.map((point) => point[i])), points[0][0] > 1e9);

@@ -46,7 +46,7 @@ const percent = (share) => `${Math.round(100 * share)}%`;
 function showObjectives(forecasts) {
   forecasts.sort((a, b) => risk(b) - risk(a));
   fillTable(objectives, ["objective", "state", "next period", "level", "tolerance", "replayed", "skill", "model"],
-    forecasts.map((f) => [f.objective, f.state.replace("_", " "), f.violation_probability, f.violation_level, f.tolerance,
+    forecasts.map((f) => [f.objective, `${f.state}${f.reason ? `: ${f.reason}` : ""}`.replaceAll("_", " "), f.violation_probability, f.violation_level, f.tolerance,
       `${f.replayed_violations} of ${f.replayed_periods}`, f.skill, f.model ?? "–"]))
     .forEach((row, i) => {
       row.className = risk(forecasts[i]) > 1 ? "over" : risk(forecasts[i]) > 0.5 ? "near" : "";

@@ -67,7 +67,9 @@ class FallingBehindTest {
   @Test
   void anObjectiveThatKeepsOverrunningIsTriedEverLessOften() {
     AtomicLong clock = new AtomicLong();
-    SolveGuard guard = new SolveGuard(Duration.ofNanos(10), new PipelineStatus(), clock::get);
+    SolveGuard guard =
+        new SolveGuard(
+            Duration.ofNanos(10), new PipelineStatus(), clock::get, InstantSource.system());
     StringBuilder steps = new StringBuilder();
     for (int step = 0; step < 18; step++) {
       char result = '-';

@@ -5,21 +5,25 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.queuecast.agent.Outside;
 import io.queuecast.agent.config.Config;
+import io.queuecast.agent.feed.GroupFeed;
 import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.batch.BinaryBatch;
 import io.queuecast.agent.ingest.source.RecordDecoder;
 import io.queuecast.agent.kafka.batch.Batch;
+import io.queuecast.agent.kafka.batch.BatchIntake;
 import io.queuecast.agent.kafka.batch.Outbox;
 import io.queuecast.agent.kafka.batch.SourcePosition;
 import io.queuecast.agent.results.ForecastJson;
 import io.queuecast.agent.results.PipelineStatus;
+import io.queuecast.agent.snapshot.StoreFormat;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
-import io.queuecast.forecast.Forecaster;
 import io.queuecast.forecast.Prediction;
 import io.queuecast.forecast.Report;
+import io.queuecast.forecast.UnresolvedReason;
+import io.queuecast.forecast.Watchdog;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -58,13 +62,15 @@ class FeedTest {
   private final Groups groups = new Groups(CONFIG);
   private final PipelineStatus status = new PipelineStatus();
   private final List<Report> reports = new ArrayList<>();
+  private final List<String> warnings = new ArrayList<>();
   private final GroupFeed feed =
       new GroupFeed(
           "l",
-          new Forecaster(CONFIG.network(), CONFIG.timing(), reports::add, outcome -> {}),
+          CONFIG.network(),
           CONFIG,
-          groups,
-          status);
+          new GroupFeed.Outputs(
+              reports::add, outcome -> {}, status.rejections(), warnings::add, Watchdog.NONE));
+  private final BatchIntake intake = new BatchIntake(feed, groups, status);
 
   /** One record of 200 packets over a second. */
   private void second(long offset, long second, long wallMillis) {
@@ -73,7 +79,7 @@ class FeedTest {
       batch.from(offset);
       batch.rows.add(batch.rows.index("s"), second * SECOND + i * SECOND / 200, 1000);
     }
-    feed.add(new Batch(batch.take().message("t-0", 1, wallMillis, 0)), false);
+    intake.add(new Batch(batch.take().message("t-0", 1, wallMillis, 0)), false);
     feed.advance(Set.of("t-0"), Map.of());
   }
 
@@ -139,8 +145,8 @@ class FeedTest {
           .decode(values.get(offset), null, OptionalLong.empty(), outbox);
     }
     assertThat(messages.get(1)).endsWith(values.get(1));
-    messages.forEach(message -> feed.add(new Batch(message), false));
-    assertThat(feed.forecaster.held()).isEqualTo(1 + 2000 + 1999);
+    messages.forEach(message -> intake.add(new Batch(message), false));
+    assertThat(feed.held()).isEqualTo(1 + 2000 + 1999);
     assertThat(status.count(PipelineStatus.Count.REPEATS)).isEqualTo(2000);
     assertThat(status.rejections().count(Rejection.MALFORMED)).isOne();
   }
@@ -152,27 +158,31 @@ class FeedTest {
     second(7, 1006, 60_000);
     second(8, 11, 61_000);
     second(9, 12, 70_000);
-    assertThat(reports.get(5).forecasts().get(0).state()).isEqualTo(ForecastState.READY);
+    assertThat(reports.get(5).forecasts().get(0).reason()).contains(UnresolvedReason.LATE);
     assertThat(status.rejections().count(Rejection.LATE)).isEqualTo(600);
 
     LongStream.range(10, 15).forEach(i -> second(i, 3 + i, 72_000));
     assertThat(reports.subList(6, reports.size()))
         .map(report -> report.timeNanos() / SECOND)
         .containsExactly(15L, 16L, 17L);
-    assertThat(reports.get(8).forecasts().get(0).history().periods()).isEqualTo(9);
+    assertThat(reports.get(8).forecasts().get(0).history().periods())
+        .as("all but the unresolved one")
+        .isEqualTo(8);
   }
 
   @Test
-  void aWholeRecordDatedYearsAheadChangesNothing() {
+  void aWholeRecordDatedYearsAheadDoesNotMoveTime() {
     LongStream.range(0, 4).forEach(i -> second(i, i, 1));
     second(4, 4_000_000_000L, 1);
     second(5, 4, 1);
     assertThat(reports).map(report -> report.timeNanos() / SECOND).containsExactly(1L, 2L, 3L, 4L);
-    assertThat(reports.get(3).forecasts().get(0).state()).isEqualTo(ForecastState.READY);
+    assertThat(reports.get(3).forecasts().get(0).reason())
+        .as("a quarter of the traffic is missing")
+        .contains(UnresolvedReason.AHEAD);
     assertThat(status.rejections().total())
         .isEqualTo(status.rejections().count(Rejection.AHEAD))
         .isEqualTo(200);
-    assertThat(feed.forecaster.held()).isEqualTo(200);
+    assertThat(feed.held()).isEqualTo(200);
   }
 
   /** The file holds a checkpoint's entries after five of these seconds, and must never change. */
@@ -189,10 +199,14 @@ class FeedTest {
     Checkpoints checkpoints = new Checkpoints(store.view(), 5);
     List<String> objectives = new ArrayList<>();
     Forecast restored =
-        feed.restore(checkpoints.read("l", objectives::add)).orElseThrow().forecasts().get(0);
+        intake
+            .restore(StoreFormat.readGroup(checkpoints.read("l", objectives::add)))
+            .orElseThrow()
+            .forecasts()
+            .get(0);
     assertThat(objectives).containsExactly("o");
     assertThat(checkpoints.nextOffset()).hasValue(42);
-    assertThat(feed.heardMillis()).isEqualTo(7000);
+    assertThat(intake.heardMillis()).isEqualTo(7000);
     assertThat(List.of(restored.state(), restored.timeNanos(), restored.history().violations()))
         .containsExactly(ForecastState.READY, 4 * SECOND, 4L);
     second(4, 4, 8000);

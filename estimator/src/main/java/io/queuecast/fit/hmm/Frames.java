@@ -15,6 +15,7 @@ public final class Frames {
   /** How many of the latest gaps between bursts are judged. */
   private static final int GAPS = 256;
 
+  /** The median of fewer gaps than this can look regular by chance. */
   private static final int FEWEST_GAPS = 24;
 
   /** More bursts than this in one step are no frames. */

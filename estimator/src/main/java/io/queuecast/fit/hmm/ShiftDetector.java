@@ -10,9 +10,15 @@ import java.util.List;
  * of the window's earlier ones, on one side, and their mean is well away from theirs.
  */
 final class ShiftDetector {
+  /**
+   * One odd step is a burst. So many in a row on one side seldom are, and the delay is still short.
+   */
   static final int STEPS = 3;
 
+  /** Among fewer earlier steps than this, three new records in a row are likely by chance. */
   private static final int FEWEST_EARLIER = 12;
+
+  /** A change of less than this share is no reason to forget a window, however steady it was. */
   private static final double LEAST_CHANGE = 0.1;
 
   /**

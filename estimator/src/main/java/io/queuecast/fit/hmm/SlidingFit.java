@@ -23,9 +23,18 @@ import org.jspecify.annotations.Nullable;
  * incremental EM of Neal and Hinton (1998).
  */
 public final class SlidingFit {
+  /** Bounds a step's work: a round of EM over so many slots takes about a millisecond. */
   private static final int KEPT_SLOTS = 8192;
+
+  /** Enough for a fit from scratch to be compared with another. Later steps go on refining it. */
   private static final int COLD_ROUNDS = 15;
+
+  /**
+   * The numbers of phases that are tried. Neighbours above 4 fit too alike to be worth the time.
+   */
   private static final int[] LADDER = {1, 2, 3, 4, 6, 8};
+
+  /** A challenge costs a fit from scratch. Three in a row try fewer, as many and more phases. */
   private static final int CHALLENGES_A_WINDOW = 4;
 
   /** What the steps before a shift still count for: their rare bursts are worth remembering. */

@@ -107,6 +107,15 @@ public final class PendingArrivals {
     return usable;
   }
 
+  /** Has the step with this start answer for the traffic that has gone missing since the last. */
+  public void chargeMissedTo(long startNanos) {
+    missed.forEach((stream, totals) -> at(startNanos).aside(stream).add(totals));
+  }
+
+  public void forgetMissed() {
+    missed.clear();
+  }
+
   /** By stream, the traffic that has gone missing since the last step. */
   public Map<Integer, StreamTotals> missed() {
     return Collections.unmodifiableMap(missed);
@@ -173,8 +182,7 @@ public final class PendingArrivals {
     StepArrivals step =
         Objects.requireNonNullElseGet(steps.remove(startNanos), () -> new StepArrivals(0));
     spent = steps.isEmpty() ? null : step;
-    missed.forEach((stream, totals) -> step.aside(stream).add(totals));
-    missed.clear();
+
     step.sort();
     return step;
   }

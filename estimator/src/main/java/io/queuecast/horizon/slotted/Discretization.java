@@ -1,6 +1,5 @@
 package io.queuecast.horizon.slotted;
 
-
 /**
  * How finely a {@link SlottedQueue} is solved.
  *

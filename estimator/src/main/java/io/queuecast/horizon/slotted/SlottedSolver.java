@@ -29,6 +29,30 @@ final class SlottedSolver implements Outlook {
   /** Past this many times the delay limit every packet is late, so the buffer can be cut there. */
   private static final double DELAY_REACH = 2.5;
 
+  /**
+   * A block ends inside a slot, which matters little once it spans so many even at the top rate.
+   */
+  private static final double SLOTS_A_BLOCK = 4;
+
+  /**
+   * In the shortest blocks a slot must also seldom hold two packets, so they get this many in all.
+   */
+  private static final double SLOTS_A_LONE_PACKET = 32;
+
+  /**
+   * A count is taken never to pass its mean by so many standard deviations: once in 10⁹ periods.
+   */
+  private static final double DEVIATIONS = 6;
+
+  /** Beyond so many standard deviations, a normal tail is below a double's precision beside 1. */
+  private static final double CERTAIN_DEVIATIONS = 8;
+
+  /** Differences below this share of a quantity are rounding error. */
+  private static final double ROUNDING = 1e-9;
+
+  /** A count with no variance gets this much, so that its normal law is a step and not 0 over 0. */
+  private static final double LEAST_VARIANCE = 1e-6;
+
   private final SlottedQueue original;
   private final Criterion criterion;
   private final Discretization discretization;
@@ -97,7 +121,7 @@ final class SlottedSolver implements Outlook {
       sum +=
           phase[i]
               * Vectors.dot(levels, Arrays.copyOfRange(values, from, from + grid.size()))
-              / Math.max(1e-300, Vectors.sum(levels));
+              / Math.max(Double.MIN_NORMAL, Vectors.sum(levels));
     }
     return sum;
   }
@@ -114,9 +138,7 @@ final class SlottedSolver implements Outlook {
 
   private double[] block(int packets) {
     int ticks = Math.min(packets, discretization.blockTicks());
-    // A block ends inside a slot, which matters little once it spans several even at the top rate.
-    // In the shortest blocks, slots must also seldom hold two packets.
-    double slotsInBlock = Math.max(4, 32.0 / packets);
+    double slotsInBlock = Math.max(SLOTS_A_BLOCK, SLOTS_A_LONE_PACKET / packets);
     double slot =
         Math.min(queue.slotSeconds, packets / slotsInBlock / Vectors.max(queue.countedRates()));
     long violating = criterion.fewestViolating(packets);
@@ -167,7 +189,7 @@ final class SlottedSolver implements Outlook {
 
   private double[] interval(double seconds) {
     double exact = seconds / queue.slotSeconds;
-    double slots = Math.ceil(exact - 1e-9);
+    double slots = Math.ceil(exact - ROUNDING);
     double threshold = criterion.threshold();
     double certain = Math.floor(threshold * mostPackets(seconds)) + 1;
     int cells = (int) Math.min(certain, discretization.lossCells());
@@ -181,7 +203,7 @@ final class SlottedSolver implements Outlook {
             new SlotKernel.Units(cell, cells, ticks / slots, 0, lateAbove));
     double[] values = violating(LossTails.over(ticks, kernel, cells > 1, deadlineCheck), cell);
     double fewer = slots - exact;
-    if (stepped && queue.hasBatches() && fewer > 1e-9) {
+    if (stepped && queue.hasBatches() && fewer > ROUNDING) {
       // Batches keep their period, so an interval holds one of two numbers of them.
       Vectors.scale(values, 1 - fewer);
       Vectors.addScaled(
@@ -201,7 +223,7 @@ final class SlottedSolver implements Outlook {
       values[state] = tails[cells][at];
       for (int g = 1; g < cells; g++) {
         double p = tails[g][at] - tails[g + 1][at];
-        if (p > 1e-9 * tails[g][at]) {
+        if (p > ROUNDING * tails[g][at]) {
           double mean = (tails[g][at + 1] - tails[g + 1][at + 1]) / p;
           double square = (tails[g][at + 2] - tails[g + 1][at + 2]) / p;
           values[state] += p * fewEnoughPackets(g * cell, cell, mean, square);
@@ -229,17 +251,20 @@ final class SlottedSolver implements Outlook {
                 + queue.capacity)
             * perQuantum;
     return Math.min(
-        busiest + 6 * Math.sqrt(busiest * batch) + 6 * batch,
+        busiest + DEVIATIONS * Math.sqrt(busiest * batch) + DEVIATIONS * batch,
         accepted / (1 - criterion.threshold()));
   }
 
   /** The chance that a count with these moments, taken as normal, makes this loss a violation. */
   private double fewEnoughPackets(double lost, double cell, double mean, double square) {
     double threshold = criterion.threshold();
-    double limit = cell == 1 ? Math.ceil(lost / threshold - 1e-9) - 0.5 : lost / threshold;
+    double limit = cell == 1 ? Math.ceil(lost / threshold - ROUNDING) - 0.5 : lost / threshold;
     double rounding = (cell * cell - 1) / (12 * threshold * threshold);
-    double z = (limit - mean) / Math.sqrt(Math.max(1e-6, square - mean * mean) + rounding);
-    return z > 8 ? 1 : z < -8 ? 0 : Erf.erfc(-z / Math.sqrt(2)) / 2;
+    double z =
+        (limit - mean) / Math.sqrt(Math.max(LEAST_VARIANCE, square - mean * mean) + rounding);
+    return z > CERTAIN_DEVIATIONS
+        ? 1
+        : z < -CERTAIN_DEVIATIONS ? 0 : Erf.erfc(-z / Math.sqrt(2)) / 2;
   }
 
   /** Sums the values over the periods' starts by doubling. Blocks are given their mean length. */

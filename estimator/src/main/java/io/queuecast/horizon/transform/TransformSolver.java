@@ -37,12 +37,23 @@ public final class TransformSolver implements Outlook {
   /** Probabilities whose bound is below exp of minus this are given as 0. */
   private static final double IMPOSSIBLE = 90;
 
+  /** Each term solves the queue once. A series that needs more is reported as not converged. */
   private static final int MOST_TERMS = 256;
+
+  /**
+   * The amounts of loss told apart, which bounds the cost where a period holds millions of packets.
+   */
   private static final int MOST_CELLS = 128;
+
+  /** Four points give the count's first three cumulants by finite differences. */
   private static final int[] TILTS = {0, -1, 1, 2};
 
-  /** A probability and an estimate of its error. */
-  private record Result(double probability, double error) {}
+  /** A probability, an estimate of its error, and whether its series reached the tolerance. */
+  private record Result(double probability, double error, boolean converged) {
+    Result(double probability, double error) {
+      this(probability, error, true);
+    }
+  }
 
   private final ContinuousQueue link;
   private final Criterion criterion;
@@ -95,6 +106,11 @@ public final class TransformSolver implements Outlook {
     return result(start).error;
   }
 
+  @Override
+  public boolean converged(Start start) {
+    return result(start).converged;
+  }
+
   private Result result(Start start) {
     return solved.computeIfAbsent(
         start,
@@ -140,18 +156,20 @@ public final class TransformSolver implements Outlook {
     EulerInversion inversion =
         new EulerInversion(
             length, abscissa.getAsDouble(), block, s -> new Complex[] {tail(losses, s, start)});
-    return converged(12, 1e-6, terms -> new Result(inversion.values(terms)[0], 0));
+    return summed(12, 1e-6, terms -> new Result(inversion.values(terms)[0], 0));
   }
 
   /** Doubles the terms until leaving out a quarter of them hardly matters. */
-  private static Result converged(
-      int fewestTerms, double tolerance, IntFunction<Result> withTerms) {
+  private static Result summed(int fewestTerms, double tolerance, IntFunction<Result> withTerms) {
     for (int terms = fewestTerms; ; terms *= 2) {
       Result result = withTerms.apply(terms);
       double change = Math.abs(result.probability - withTerms.apply(terms * 3 / 4).probability);
-      if (change <= tolerance * result.probability || 2 * terms > MOST_TERMS) {
+      boolean settled = change <= tolerance * result.probability;
+      if (settled || 2 * terms > MOST_TERMS) {
         return new Result(
-            result.probability, result.error + change + 1e-7 * Math.abs(result.probability));
+            result.probability,
+            result.error + change + 1e-7 * Math.abs(result.probability),
+            settled);
       }
     }
   }
@@ -197,7 +215,7 @@ public final class TransformSolver implements Outlook {
               }
               return tails;
             });
-    return converged(
+    return summed(
         6,
         1e-3,
         terms -> {

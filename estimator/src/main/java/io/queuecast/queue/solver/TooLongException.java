@@ -1,6 +1,5 @@
 package io.queuecast.queue.solver;
 
-
 /** A queue reaches over more levels than can be solved one by one. */
 public final class TooLongException extends ArithmeticException {
   private static final long serialVersionUID = 1;

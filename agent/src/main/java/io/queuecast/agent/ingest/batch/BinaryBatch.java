@@ -96,13 +96,13 @@ public final class BinaryBatch {
     return (int) length;
   }
 
-  /** Reads a batch as far as its streams' names, or throws an {@link IllegalArgumentException}. */
+  /** Reads a batch as far as its streams' names, or throws a {@link BadBatchException}. */
   public static List<String> names(VarintReader in) {
     if (in.fixedInt() != (MARK << 8 | VERSION)) {
-      throw new IllegalArgumentException(
+      throw new BadBatchException(
           "it is not of version " + VERSION + ", the latest that this release reads");
     } else if (in.fixedInt() != in.remaining()) {
-      throw new IllegalArgumentException("it is not as long as its header says");
+      throw new BadBatchException("it is not as long as its header says");
     }
     List<String> names = new ArrayList<>();
     for (long left = in.within(0, in.remaining(), "the count of names"); left > 0; left--) {
@@ -117,7 +117,7 @@ public final class BinaryBatch {
    *
    * @param skipped how many of the first rows to pass over
    * @param sinks asked once for each stream
-   * @throws IllegalArgumentException at the first thing that is wrong, after the rows before it
+   * @throws BadBatchException at the first thing that is wrong, after the rows before it
    */
   public static long read(VarintReader in, long skipped, Function<String, StreamSink> sinks) {
     StreamSink[] streams = names(in).stream().map(sinks).toArray(StreamSink[]::new);
@@ -128,7 +128,7 @@ public final class BinaryBatch {
       time += in.next();
       long bytes = in.next();
       if (time < -Arrival.LATEST_NANOS || time > Arrival.LATEST_NANOS) {
-        throw new IllegalArgumentException("a time is out of range");
+        throw new BadBatchException("a time is out of range");
       } else if ((head & 1) == 0) {
         checkSize(1, bytes);
         if (row >= skipped) {
@@ -151,14 +151,19 @@ public final class BinaryBatch {
         time,
         packets,
         bytes,
-        in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a duration"),
+        in.within(
+            0,
+            Math.min(ArrivalFields.LONGEST_DURATION_NANOS, Arrival.LATEST_NANOS - time),
+            "a duration"),
         in.within(1, ArrivalFields.MOST_SAMPLING_RATE, "a sampling rate"),
         in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a tick"));
   }
 
   private static void checkSize(long packets, long bytes) {
-    if (bytes > packets * ArrivalFields.MOST_PACKET_BYTES || (bytes != 0 && bytes < packets)) {
-      throw new IllegalArgumentException("a size is out of range");
+    if (bytes < 0
+        || bytes > packets * ArrivalFields.MOST_PACKET_BYTES
+        || (bytes != 0 && bytes < packets)) {
+      throw new BadBatchException("a size is out of range");
     }
   }
 }

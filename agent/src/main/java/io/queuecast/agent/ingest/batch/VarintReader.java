@@ -4,7 +4,7 @@ import io.queuecast.agent.ingest.fields.ArrivalFields;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 
-/** Reads what a {@link VarintWriter} wrote, or throws an {@link IllegalArgumentException}. */
+/** Reads what a {@link VarintWriter} wrote, or throws a {@link BadBatchException}. */
 public final class VarintReader {
 
   private final byte[] bytes;
@@ -50,14 +50,14 @@ public final class VarintReader {
         return zigzag >>> 1 ^ -(zigzag & 1);
       }
     }
-    throw new IllegalArgumentException(
+    throw new BadBatchException(
         place < end ? "an integer is longer than 10 bytes" : "it is cut short");
   }
 
   long within(long least, long most, String what) {
     long value = next();
     if (value < least || value > most) {
-      throw new IllegalArgumentException(what + " is out of range");
+      throw new BadBatchException(what + " is out of range");
     }
     return value;
   }
@@ -65,7 +65,7 @@ public final class VarintReader {
   /** Four bytes, big-endian. */
   int fixedInt() {
     if (remaining() < Integer.BYTES) {
-      throw new IllegalArgumentException("it is cut short");
+      throw new BadBatchException("it is cut short");
     }
     at += Integer.BYTES;
     return ByteBuffer.wrap(bytes).getInt(at - Integer.BYTES);
@@ -84,7 +84,7 @@ public final class VarintReader {
   private VarintReader part(int least, int most, String what) {
     int length = (int) within(least, most, what);
     if (length > remaining()) {
-      throw new IllegalArgumentException(what + " is out of range");
+      throw new BadBatchException(what + " is out of range");
     }
     at += length;
     return new VarintReader(bytes, at - length, at);

@@ -4,15 +4,22 @@ import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.text.BadInputException;
+import io.queuecast.forecast.Arrival;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** Several traces read as one, in order of time. */
+/**
+ * Several traces read as one, in order of time. Each keeps its own order, and an arrival that is
+ * dated ahead of those after it takes its turn with them, so that it does not hold its trace up.
+ */
 public final class MergedTraces implements AutoCloseable {
   /** A trace, and the stream that all of it belongs to, if its rows do not say. */
   public record Source(@Nullable String stream, String file) {
@@ -25,22 +32,41 @@ public final class MergedTraces implements AutoCloseable {
     }
   }
 
-  /** An arrival, and the trace that it came from. */
-  public record Row(StreamArrival record, int source) {}
+  /**
+   * An arrival, and the trace that it came from.
+   *
+   * @param turnNanos its time, or that of the arrivals after it if it is dated ahead of them
+   */
+  public record Row(StreamArrival record, int source, long turnNanos) {}
+
+  /**
+   * After a longer gap than this, the next arrivals are looked at to tell a stray from a silence.
+   */
+  private static final long LEAP_NANOS = 1_000_000_000;
+
+  /** How many arrivals are looked at, which is the longest run of strays that can be passed. */
+  private static final int LOOK_AHEAD = 1024;
+
+  /** So many of them must fall within the gap. One or two may be strays themselves. */
+  private static final int WITNESSES = 4;
 
   private final List<Source> sources;
   private final List<Trace> traces = new ArrayList<>();
+  private final List<Deque<StreamArrival>> upcoming = new ArrayList<>();
+  private final long[] turns;
   private final PriorityQueue<Row> heads =
-      new PriorityQueue<>(Comparator.comparingLong(row -> row.record.arrival().timeNanos()));
+      new PriorityQueue<>(Comparator.comparingLong(Row::turnNanos));
 
   /** The trace whose head was last handed out. It is read on demand, as a pipe may block. */
   private int spent = -1;
 
   public MergedTraces(List<Source> sources, InputSettings settings, Rejections rejections) {
     this.sources = List.copyOf(sources);
+    turns = LongStream.generate(() -> -Arrival.LATEST_NANOS).limit(sources.size()).toArray();
     try {
       for (Source source : sources) {
         traces.add(Trace.open(source.file, settings, rejections));
+        upcoming.add(new ArrayDeque<>());
         advance(traces.size() - 1);
       }
     } catch (RuntimeException e) {
@@ -60,11 +86,43 @@ public final class MergedTraces implements AutoCloseable {
   }
 
   private void advance(int source) {
-    StreamArrival next = traces.get(source).next();
+    StreamArrival next =
+        upcoming.get(source).isEmpty() ? traces.get(source).next() : upcoming.get(source).remove();
     if (next != null) {
+      long time = next.arrival().timeNanos();
+      turns[source] =
+          Math.max(
+              turns[source],
+              time - turns[source] > LEAP_NANOS ? turnAfterLeap(source, time) : time);
       String given = sources.get(source).stream;
-      heads.add(new Row(given == null ? next : new StreamArrival(given, next.arrival()), source));
+      heads.add(
+          new Row(
+              given == null ? next : new StreamArrival(given, next.arrival()),
+              source,
+              turns[source]));
     }
+  }
+
+  /**
+   * The time of the arrivals that a stray has jumped, or else its own. A pipe is not read ahead.
+   */
+  private long turnAfterLeap(int source, long timeNanos) {
+    Deque<StreamArrival> ahead = upcoming.get(source);
+    Trace trace = traces.get(source);
+    while (trace.size() > 0 && ahead.size() < LOOK_AHEAD) {
+      StreamArrival next = trace.next();
+      if (next == null) {
+        break;
+      }
+      ahead.add(next);
+    }
+    long[] inGap =
+        ahead.stream()
+            .mapToLong(row -> row.arrival().timeNanos())
+            .filter(time -> time >= turns[source] && time < timeNanos - LEAP_NANOS)
+            .limit(WITNESSES)
+            .toArray();
+    return inGap.length < WITNESSES ? timeNanos : inGap[0];
   }
 
   /** The error for a row that has no stream, and no way to get one. */

@@ -5,6 +5,7 @@ import io.queuecast.agent.ingest.Bytes;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamSink;
+import io.queuecast.agent.ingest.batch.BadBatchException;
 import io.queuecast.agent.ingest.batch.BinaryBatch;
 import io.queuecast.agent.ingest.batch.VarintReader;
 import io.queuecast.agent.ingest.fields.ArrivalFields;
@@ -72,7 +73,7 @@ public final class RecordDecoder {
       } else if (!sink.takesWhole(value)) {
         BinaryBatch.read(new VarintReader(value), 0, sink::stream);
       }
-    } catch (IllegalArgumentException e) {
+    } catch (BadBatchException e) {
       sink.reject(Rejection.MALFORMED, "a bad binary batch: " + e.getMessage());
     }
   }

@@ -1,6 +1,7 @@
 package io.queuecast.agent.kafka.batch;
 
 import io.queuecast.agent.ingest.StreamSink;
+import io.queuecast.agent.ingest.batch.BadBatchException;
 import io.queuecast.agent.ingest.batch.BinaryBatch;
 import io.queuecast.agent.ingest.batch.VarintReader;
 import io.queuecast.agent.ingest.batch.VarintWriter;
@@ -34,13 +35,13 @@ public final class Batch {
   /**
    * Reads a message's head.
    *
-   * @throws IllegalArgumentException if it is damaged, or from a later release
+   * @throws BadBatchException if it is damaged, or from a later release
    */
   public Batch(byte[] message) {
     rows = new VarintReader(message);
     long version = rows.next();
     if (version != VERSION) {
-      throw new IllegalArgumentException(
+      throw new BadBatchException(
           "it has format " + version + ", and this release reads " + VERSION);
     }
     source = rows.text();

@@ -4,6 +4,7 @@ import io.queuecast.agent.config.KafkaSettings;
 import io.queuecast.forecast.Timing;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -46,11 +47,13 @@ public final class BrokerWatch implements AutoCloseable {
 
   private final KafkaSettings settings;
   private final Timing timing;
+  private final InstantSource clock;
   private @Nullable Admin admin;
   private volatile Ends ends = new Ends(0, Map.of(), Map.of(), Set.of(), Map.of(), 1);
   private boolean ownTopicsExist;
 
-  public BrokerWatch(KafkaSettings settings, Timing timing) {
+  public BrokerWatch(KafkaSettings settings, Timing timing, InstantSource clock) {
+    this.clock = clock;
     this.settings = settings;
     this.timing = timing;
   }
@@ -61,7 +64,7 @@ public final class BrokerWatch implements AutoCloseable {
 
   /** Looks once, and returns what is wrong, if anything is. */
   public Optional<String> look() throws InterruptedException {
-    long now = System.currentTimeMillis();
+    long now = clock.millis();
     try {
       Admin client = admin == null ? Brokers.admin(settings.client()) : admin;
       admin = client;

@@ -1,14 +1,16 @@
-package io.queuecast.agent.kafka;
+package io.queuecast.benchmarks;
 
 import com.sun.management.ThreadMXBean;
 import io.queuecast.agent.config.Config;
+import io.queuecast.agent.feed.GroupFeed;
 import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.ingest.batch.BinaryBatch;
 import io.queuecast.agent.ingest.source.RecordDecoder;
 import io.queuecast.agent.kafka.batch.Batch;
+import io.queuecast.agent.kafka.batch.BatchIntake;
 import io.queuecast.agent.kafka.batch.Outbox;
 import io.queuecast.agent.results.PipelineStatus;
-import io.queuecast.forecast.Forecaster;
+import io.queuecast.forecast.Watchdog;
 import java.lang.management.ManagementFactory;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -17,8 +19,8 @@ import java.util.SplittableRandom;
 
 /**
  * What the agent's own code allocates for a packet of a binary batch, from a record's value to the
- * refit, on a path of two links. It is in this package so as to run the real classes without Kafka,
- * whose client copies each message. The one copy that is handed to Kafka is not counted.
+ * refit, on a path of two links. It runs the real classes without Kafka, whose client copies each
+ * message. The one copy that is handed to Kafka is not counted.
  */
 public final class PacketAllocation {
   private static final long SECOND = 1_000_000_000;
@@ -38,10 +40,11 @@ public final class PacketAllocation {
   private final GroupFeed feed =
       new GroupFeed(
           "a",
-          new Forecaster(CONFIG.network(), CONFIG.timing(), report -> {}, outcome -> {}),
+          CONFIG.network(),
           CONFIG,
-          groups,
-          status);
+          new GroupFeed.Outputs(
+              report -> {}, outcome -> {}, status.rejections(), warning -> {}, Watchdog.NONE));
+  private final BatchIntake intake = new BatchIntake(feed, groups, status);
   private final Outbox outbox = new Outbox("t-0", groups, status, this::deliver);
   private long messageBytes;
 
@@ -56,7 +59,7 @@ public final class PacketAllocation {
   private void deliver(String group, Batch.Body batch) {
     byte[] message = batch.message("t-0", 1, 1, 0);
     messageBytes += message.length;
-    feed.add(new Batch(message), false);
+    intake.add(new Batch(message), false);
     feed.advance(Set.of("t-0"), Map.of());
   }
 

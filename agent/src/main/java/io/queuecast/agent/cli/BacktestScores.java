@@ -1,0 +1,180 @@
+package io.queuecast.agent.cli;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.text.Json;
+import io.queuecast.agent.text.Seconds;
+import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.Outcome;
+import io.queuecast.forecast.Report;
+import io.queuecast.forecast.Scorecard;
+import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.UnresolvedReason;
+import io.queuecast.network.Objective;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+
+/**
+ * Gathers a backtest's scores, and gives them as JSON, as tables, and in words where there are
+ * none.
+ */
+final class BacktestScores {
+  /** With fewer periods than this on either side, a score is uncertain by about half or more. */
+  private static final int FEWEST_TO_SCORE = 5;
+
+  private static final class Tally {
+    final Scorecard card = new Scorecard();
+
+    /** The forecasts whose periods have no outcome to be scored against. */
+    final DoubleSummaryStatistics unscored = new DoubleSummaryStatistics();
+
+    final Map<UnresolvedReason, Long> unresolvedSteps = new EnumMap<>(UnresolvedReason.class);
+
+    OptionalDouble skill() {
+      return card.periods() - card.violations() < FEWEST_TO_SCORE
+          ? OptionalDouble.empty()
+          : ifEnoughViolated(card.skill());
+    }
+
+    OptionalDouble ifEnoughViolated(OptionalDouble score) {
+      return card.violations() < FEWEST_TO_SCORE ? OptionalDouble.empty() : score;
+    }
+  }
+
+  private final Map<String, Tally> objectives = new LinkedHashMap<>();
+  private final Timing timing;
+
+  BacktestScores(Config config) {
+    timing = config.timing();
+    config.network().objectives().forEach(this::of);
+  }
+
+  private Tally of(Objective objective) {
+    return objectives.computeIfAbsent(objective.name(), discovered -> new Tally());
+  }
+
+  void add(Outcome outcome) {
+    Tally tally = of(outcome.objective());
+    tally.card.add(outcome);
+    if (!outcome.replayed()) {
+      outcome.prediction().ifPresent(own -> tally.unscored.accept(own.probability()));
+    }
+  }
+
+  void add(Report report) {
+    for (Forecast forecast : report.forecasts()) {
+      forecast
+          .reason()
+          .ifPresent(
+              reason -> of(forecast.objective()).unresolvedSteps.merge(reason, 1L, Long::sum));
+    }
+  }
+
+  /** What was not scored, and why. */
+  List<String> notes() {
+    List<String> notes = new ArrayList<>();
+    objectives.forEach(
+        (name, tally) -> notes(tally).forEach(note -> notes.add(name + ": " + note)));
+    return notes;
+  }
+
+  private List<String> notes(Tally tally) {
+    List<String> notes = new ArrayList<>();
+    tally.unresolvedSteps.forEach(
+        (reason, steps) ->
+            notes.add(
+                steps
+                    + " steps were unresolved ("
+                    + reason.label()
+                    + "), so they had no forecast and were not scored"));
+    long periods = tally.card.periods();
+    if (tally.unscored.getCount() > 0) {
+      notes.add(
+          "the input is sampled or incomplete, so "
+              + tally.unscored.getCount()
+              + " periods were forecast but not scored; their mean is "
+              + Table.format(tally.unscored.getAverage()));
+    } else if (periods == 0) {
+      notes.add(
+          "no period had a forecast. That takes more than a window ("
+              + Seconds.format(timing.windowNanos())
+              + " s) with 100 packets or more in it, timed finely enough for the buffer; see"
+              + " `inspect`.");
+    }
+    if (periods > 0 && tally.skill().isEmpty()) {
+      notes.add(
+          tally.card.violations()
+              + " of "
+              + periods
+              + " periods violated, which is too little to score: a skill takes "
+              + FEWEST_TO_SCORE
+              + " that violate and as many that do not");
+    }
+    return notes;
+  }
+
+  ObjectNode json() {
+    ObjectNode result = Json.object();
+    ObjectNode all = result.putObject("objectives");
+    objectives.forEach((name, tally) -> describe(tally, all.putObject(name)));
+    return result;
+  }
+
+  private void describe(Tally tally, ObjectNode json) {
+    json.put("periods", tally.card.periods()).put("violations", tally.card.violations());
+    Json.put(json, "skill", tally.skill());
+    Json.put(json, "ratio", tally.ifEnoughViolated(tally.card.ratio()));
+    Json.put(json, "model_ratio", tally.ifEnoughViolated(tally.card.modelRatio()));
+    if (tally.unscored.getCount() > 0) {
+      json.put("unscored_periods", tally.unscored.getCount())
+          .put("mean_unscored_forecast", tally.unscored.getAverage());
+    }
+    tally.unresolvedSteps.forEach(
+        (reason, steps) -> json.withObjectProperty("unresolved_steps").put(reason.label(), steps));
+    notes(tally).forEach(json.putArray("notes")::add);
+    ArrayNode bins = json.putArray("reliability");
+    for (Scorecard.Bin bin : tally.card.reliability()) {
+      bins.addObject()
+          .put("from", bin.from())
+          .put("to", bin.to())
+          .put("periods", bin.periods())
+          .put("mean_forecast", bin.meanForecast())
+          .put("violations", bin.violations());
+    }
+  }
+
+  void print(PrintWriter out) {
+    Table summary =
+        new Table("objective", "periods", "violations", "skill", "ratio", "model's ratio");
+    objectives.forEach(
+        (name, tally) ->
+            summary.add(
+                name,
+                tally.card.periods(),
+                tally.card.violations(),
+                tally.skill(),
+                tally.ifEnoughViolated(tally.card.ratio()),
+                tally.ifEnoughViolated(tally.card.modelRatio())));
+    summary.print(out);
+    objectives.forEach(
+        (name, tally) -> {
+          out.printf("%nReliability of %s%n", name);
+          Table table = new Table("forecast", "periods", "mean forecast", "share violated");
+          for (Scorecard.Bin bin : tally.card.reliability()) {
+            table.add(
+                bin.from() + " to " + bin.to(),
+                bin.periods(),
+                bin.meanForecast(),
+                (double) bin.violations() / bin.periods());
+          }
+          table.print(out);
+        });
+  }
+}
