@@ -122,6 +122,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
+            <forkCount>2</forkCount>
             <systemPropertyVariables>
               <queuecast.root>${project.basedir}/..</queuecast.root>
             </systemPropertyVariables>
@@ -131,6 +132,7 @@
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
+            <forkCount>2</forkCount>
             <systemPropertyVariables>
               <queuecast.root>${project.basedir}/..</queuecast.root>
               <queuecast.version>${project.version}</queuecast.version>

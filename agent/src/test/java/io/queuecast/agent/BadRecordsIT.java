@@ -166,8 +166,8 @@ class BadRecordsIT {
               assertThat(TOPICS.read("huge-forecasts"))
                   .anyMatch(message -> message.path("reason").asText().equals("too_large")));
       assertThat(Web.series(agent.url, "rejected_records_total{reason=\"too_large\"}"))
-          .as("all but the 25 that may wait between links")
-          .isEqualTo(3975);
+          .as("all but the 24 that may wait between links, beside the plain packets")
+          .isEqualTo(3976);
       Web.eventually(
           () -> assertThat(TOPICS.latest("huge-state-changelog")).containsKey("group:end"));
       assertThat(Web.get(agent.url + "/readyz").body()).isEqualTo("ready\n");

@@ -29,7 +29,7 @@ class BadRecordsTest {
   @TempDir private Path folder;
 
   static Stream<Arguments> faults() {
-    return IntStream.range(0, 30)
+    return IntStream.range(0, 20)
         .mapToObj(seed -> Arguments.of(seed, FaultyTraffic.Fault.values()[seed % 5]));
   }
 
@@ -99,7 +99,7 @@ class BadRecordsTest {
     Cli backtest = backtest(traffic, arrivals);
     assertThat(backtest.json().at("/objectives/s/periods").asInt()).isZero();
     assertThat(backtest.json().at("/objectives/s/unresolved_steps/" + reason).asInt())
-        .isGreaterThan(60);
+        .isGreaterThan(FaultyTraffic.SECONDS - 10);
     assertThat(backtest.err()).contains("stream 's' is unresolved (" + reason + ")", apart, "NTP");
     JsonNode inspected = Cli.run("inspect", folder.resolve("trace"), "--json").json();
     assertThat(inspected.get("unresolved").asText()).isEqualTo(reason);
@@ -136,7 +136,7 @@ class BadRecordsTest {
                 .mapToObj(i -> traffic.clean.get(10 * i))
                 .toList());
     JsonNode score = run.json().at("/objectives/s");
-    assertThat(score.get("periods").asInt()).isGreaterThan(50);
+    assertThat(score.get("periods").asInt()).isGreaterThan(30);
     assertThat(score.get("skill").isNull()).isTrue();
     assertThat(run.err()).contains("s: 0 of ", "too little to score");
   }

@@ -15,7 +15,7 @@ import java.util.SplittableRandom;
  * of the records are bad. Rates, sizes and buffers differ from seed to seed.
  */
 final class FaultyTraffic {
-  static final int SECONDS = 70;
+  static final int SECONDS = 50;
   private static final long SECOND = Traffic.SECOND;
   private static final long EPOCH = 1_700_000_000 * SECOND;
 

@@ -2,6 +2,7 @@ package io.queuecast.forecast;
 
 import io.queuecast.Internal;
 import io.queuecast.forecast.input.PendingArrivals;
+import io.queuecast.forecast.input.StreamTotals;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.score.ObjectiveScore;
 import io.queuecast.network.Network;
@@ -9,6 +10,7 @@ import io.queuecast.network.UnsolvableException;
 import io.queuecast.snapshot.ForecasterFormat;
 import io.queuecast.snapshot.ForecasterSnapshot;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -79,23 +81,38 @@ public final class Forecaster {
    */
   public boolean offer(int stream, long timeNanos, long bytes) {
     Arrival.check(timeNanos, bytes, 0);
-    return pending.add(stream, timeNanos, bytes, endedNanos);
+    return pending.add(stream, timeNanos, bytes, endedNanos)
+        || late(stream, Arrival.of(timeNanos, bytes));
   }
 
   /** The same for a record of any kind. It is held as one, however many packets it has. */
   public boolean offer(int stream, Arrival arrival) {
-    return pending.add(stream, arrival, endedNanos);
+    return pending.add(stream, arrival, endedNanos) || late(stream, arrival);
+  }
+
+  private boolean late(int stream, Arrival arrival) {
+    miss(stream, arrival, UnresolvedReason.LATE, endedNanos);
+    return false;
   }
 
   /**
    * Counts as missing a record whose time the host does not believe. Returns false if it was too
    * coarse to replay in any case.
    *
+   * @param atNanos in the step that it is missing from; the next to end, if that one has
    * @hidden
    */
   @Internal
-  public boolean miss(int stream, Arrival arrival, UnresolvedReason why) {
-    return pending.miss(stream, arrival, why);
+  public boolean miss(int stream, Arrival arrival, UnresolvedReason why, long atNanos) {
+    // What is missing must not open a window before its traffic begins.
+    OptionalLong next = nextStep();
+    return next.isEmpty()
+        || pending.miss(stream, arrival, why, Math.max(next.getAsLong(), atNanos));
+  }
+
+  /** The start of the next step to end; empty if there is no window and nothing waits. */
+  private OptionalLong nextStep() {
+    return window == null ? pending.firstStart() : OptionalLong.of(endedNanos);
   }
 
   /**
@@ -106,9 +123,10 @@ public final class Forecaster {
    */
   @Internal
   public Optional<Report> review(Report last) {
+    Map<Integer, StreamTotals> missing = pending.missingFrom(endedNanos);
     return Optional.ofNullable(window)
-        .filter(any -> !pending.missed().isEmpty())
-        .flatMap(own -> own.review(last, pending.missed()));
+        .filter(any -> !missing.isEmpty())
+        .flatMap(own -> own.review(last, missing));
   }
 
   /** How many arrivals are waiting for their step to end. */
@@ -127,29 +145,22 @@ public final class Forecaster {
   /** Ends every step that is over by this time: no arrival before it is still to come. */
   public void advanceTo(long timeNanos) {
     long step = plan.timing().stepNanos();
-    Window charged = null;
+
     for (Window current = windowDueBy(timeNanos);
         current != null;
         current = windowDueBy(timeNanos)) {
-      // If a leap in time has closed one window, what is missing is missing from the next as well.
-      if (!current.equals(charged)) {
-        pending.chargeMissedTo(endedNanos);
-        charged = current;
-      }
+
       Report report = current.step(pending.take(endedNanos), endedNanos + step <= skipUntilNanos);
       endedNanos += step;
       // An empty window has nothing to forget, so a silence of any length costs the same.
       window = current.isSilent() ? null : current;
       reports.accept(report);
     }
-    if (charged != null) {
-      pending.forgetMissed();
-    }
   }
 
   /** The window whose next step is over by this time, if there is one. It may have to be opened. */
   private @Nullable Window windowDueBy(long timeNanos) {
-    OptionalLong next = window == null ? pending.firstStart() : OptionalLong.of(endedNanos);
+    OptionalLong next = nextStep();
     if (next.isEmpty() || next.getAsLong() + plan.timing().stepNanos() > timeNanos) {
       return null;
     } else if (window == null) {

@@ -34,7 +34,7 @@ final class ForecasterVersion1 {
     long endedNanos = in.integer();
     long skipUntilNanos = in.integer();
     InputSnapshot.Pending pending =
-        new InputSnapshot.Pending(counted(in::text), List.of(), counted(this::pendingStep));
+        new InputSnapshot.Pending(counted(in::text), counted(this::pendingStep));
     boolean applies = Arrays.equals(in.bytes(), dimensions.fingerprint());
     byte[] window = in.bytes();
     return new ForecasterSnapshot(

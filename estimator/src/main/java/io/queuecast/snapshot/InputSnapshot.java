@@ -26,9 +26,8 @@ public record InputSnapshot(List<List<Totals>> steps) {
    * The arrivals that wait for their steps to end.
    *
    * @param streams the names that their indices stand for; empty for a declared stream
-   * @param missed since the last step
    */
-  public record Pending(List<String> streams, List<Aside> missed, List<Step> steps) {}
+  public record Pending(List<String> streams, List<Step> steps) {}
 
   /** Records of one stream that are not replayed. */
   public record Aside(int stream, Totals totals) {}

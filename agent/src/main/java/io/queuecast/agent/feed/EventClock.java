@@ -10,6 +10,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.TreeMap;
 
 /**
@@ -160,6 +161,18 @@ final class EventClock {
               newestByWall.isEmpty() ? Long.MIN_VALUE : newestByWall.lastKey()),
           frontier.newest());
     }
+  }
+
+  /**
+   * The times of the steps from which an arrival that is rejected now counts as missing. That is
+   * the first that its source has not passed, unless a disputed leap has just jumped it: then it is
+   * missing from both sides of the leap.
+   */
+  long[] missingAt(long timeNanos) {
+    OptionalLong leap = guard.leapOver(timeNanos);
+    return leap.isPresent()
+        ? new long[] {timeNanos, leap.getAsLong()}
+        : new long[] {source.newest() - graceNanos};
   }
 
   /** The newest time that the present delivery's source has reached. */

@@ -200,7 +200,7 @@ final class Frontier {
     }
     moveTo(newest);
     if (disputed) {
-      disputedLeaps.accept(newest);
+      disputedLeaps.accept(doubtFrom);
     }
     believeFrom(newest, reach);
     recount();

@@ -125,7 +125,14 @@ public final class GroupFeed {
     @Override
     public void misdated(StreamArrival row, UnresolvedReason why) {
       Lane lane = lanes.get(row.stream());
-      if (lane != null && forecaster.miss(lane.index, row.arrival(), why)) {
+      if (lane == null) {
+        return;
+      }
+      boolean usable = false;
+      for (long at : clock.missingAt(row.arrival().timeNanos())) {
+        usable = forecaster.miss(lane.index, row.arrival(), why, at);
+      }
+      if (usable) {
         lane.reject(why, row.arrival().timeNanos());
       }
     }

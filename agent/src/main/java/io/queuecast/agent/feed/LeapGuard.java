@@ -1,6 +1,7 @@
 package io.queuecast.agent.feed;
 
 import io.queuecast.agent.snapshot.GroupSnapshot;
+import java.util.OptionalLong;
 
 /**
  * Keeps the steps that a disputed leap jumps over from being taken for a silence.
@@ -31,7 +32,7 @@ final class LeapGuard {
 
   /** Hears that a leap to this time was believed although other arrivals were still before it. */
   void disputed(long timeNanos) {
-    leapNanos = Math.max(leapNanos, timeNanos);
+    leapNanos = leapNanos > passedNanos ? leapNanos : timeNanos;
   }
 
   /** Takes the time before which arrivals are complete, and returns up to when steps may end. */
@@ -47,6 +48,13 @@ final class LeapGuard {
       passedNanos = Math.max(passedNanos, completeNanos);
     }
     return passedNanos;
+  }
+
+  /** Where the leap landed, if this time lies in the steps that are waiting. */
+  OptionalLong leapOver(long timeNanos) {
+    return untilNanos != EventClock.NONE && timeNanos >= passedNanos && timeNanos < leapNanos
+        ? OptionalLong.of(leapNanos)
+        : OptionalLong.empty();
   }
 
   GroupSnapshot.Leap snapshot() {

@@ -76,8 +76,10 @@ class CommandsTest {
         Cli.run("backtest", config("o"), "lan=" + Files.write(trace, rows), "--json").json();
     rows.add(line, "300000000");
     assertThat(clean.at("/objectives/o/periods").asInt()).isEqualTo(9);
-    assertThat(Cli.run("backtest", config("o"), "lan=" + Files.write(trace, rows), "--json").json())
-        .isEqualTo(clean);
+    JsonNode stray =
+        Cli.run("backtest", config("o"), "lan=" + Files.write(trace, rows), "--json").json();
+    assertThat(stray.get("objectives")).isEqualTo(clean.get("objectives"));
+    assertThat(stray.get("rejected").asInt()).isOne();
   }
 
   @Test

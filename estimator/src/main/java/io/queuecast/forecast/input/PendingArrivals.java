@@ -21,11 +21,6 @@ public final class PendingArrivals {
   private final Timing timing;
   private final double[] largestPacketBytes;
 
-  /**
-   * By stream, the traffic that has gone missing since the last step. It counts against the next.
-   */
-  private final Map<Integer, StreamTotals> missed = new TreeMap<>();
-
   /** The steps that have arrivals, by their start. */
   private final NavigableMap<Long, StepArrivals> steps = new TreeMap<>();
 
@@ -48,7 +43,7 @@ public final class PendingArrivals {
   }
 
   /**
-   * Holds one packet, allocating nothing. Returns false, and counts it as missing, if it is late.
+   * Holds one packet, allocating nothing. Returns false, and leaves it out, if it is late.
    *
    * @param endedNanos the end of the last step
    */
@@ -68,7 +63,6 @@ public final class PendingArrivals {
       // Such records often come long after they began, but they are no less missing for that.
       tally(at(Math.max(endedNanos, time)).aside(stream), stream, arrival, UnresolvedReason.COARSE);
     } else if (time < endedNanos) {
-      miss(stream, arrival, UnresolvedReason.LATE);
       return false;
     } else if (packetBytes > largestPacketBytes[stream]) {
       tally(at(time).aside(stream), stream, arrival, UnresolvedReason.TOO_LARGE);
@@ -96,29 +90,20 @@ public final class PendingArrivals {
     return true;
   }
 
-  /** Counts a record as missing. Returns false if it was too coarse to replay in any case. */
-  public boolean miss(int stream, Arrival arrival, UnresolvedReason why) {
+  /**
+   * Counts a record as missing from the step that holds a time. Returns false if it was too coarse
+   * to replay in any case.
+   */
+  public boolean miss(int stream, Arrival arrival, UnresolvedReason why, long atNanos) {
     boolean usable = !isTooCoarse(stream, arrival);
-    tally(
-        missed.computeIfAbsent(stream, any -> new StreamTotals()),
-        stream,
-        arrival,
-        usable ? why : UnresolvedReason.COARSE);
+    tally(at(atNanos).aside(stream), stream, arrival, usable ? why : UnresolvedReason.COARSE);
     return usable;
   }
 
-  /** Has the step with this start answer for the traffic that has gone missing since the last. */
-  public void chargeMissedTo(long startNanos) {
-    missed.forEach((stream, totals) -> at(startNanos).aside(stream).add(totals));
-  }
-
-  public void forgetMissed() {
-    missed.clear();
-  }
-
-  /** By stream, the traffic that has gone missing since the last step. */
-  public Map<Integer, StreamTotals> missed() {
-    return Collections.unmodifiableMap(missed);
+  /** By stream, the traffic that is missing so far from the step with this start. */
+  public Map<Integer, StreamTotals> missingFrom(long startNanos) {
+    StepArrivals step = steps.get(startNanos);
+    return step == null ? Map.of() : Collections.unmodifiableMap(step.aside);
   }
 
   private void tally(StreamTotals totals, int stream, Arrival arrival, UnresolvedReason why) {
@@ -193,29 +178,28 @@ public final class PendingArrivals {
 
   public void clear() {
     steps.clear();
-    missed.clear();
+
     latestEnd = latestStart;
   }
 
   public InputSnapshot.Pending snapshot() {
     return new InputSnapshot.Pending(
         fittedNames(),
-        snapshot(missed),
         steps.entrySet().stream().map(step -> step.getValue().snapshot(step.getKey())).toList());
-  }
-
-  static List<InputSnapshot.Aside> snapshot(Map<Integer, StreamTotals> byStream) {
-    return byStream.entrySet().stream()
-        .map(own -> new InputSnapshot.Aside(own.getKey(), own.getValue().snapshot()))
-        .toList();
   }
 
   /** Streams go by name and arrivals by time, so these outlast any change to the network. */
   public void restore(InputSnapshot.Pending saved) {
     int[] indices = saved.streams().stream().mapToInt(fittedNames()::indexOf).toArray();
-    restore(saved.missed(), indices, missed);
+
     for (InputSnapshot.Step step : saved.steps()) {
-      restore(step.aside(), indices, at(step.startNanos()).aside);
+      step.aside().stream()
+          .filter(own -> indices[own.stream()] >= 0)
+          .forEach(
+              own ->
+                  at(step.startNanos())
+                      .aside(indices[own.stream()])
+                      .add(StreamTotals.of(own.totals())));
       boolean plain = step.morePackets().length == 0;
       for (int row = 0; row < step.streams().length; row++) {
         long time = step.timesNanos()[row];
@@ -234,17 +218,6 @@ public final class PendingArrivals {
         }
       }
     }
-  }
-
-  private static void restore(
-      List<InputSnapshot.Aside> saved, int[] indices, Map<Integer, StreamTotals> byStream) {
-    saved.stream()
-        .filter(own -> indices[own.stream()] >= 0)
-        .forEach(
-            own ->
-                byStream
-                    .computeIfAbsent(indices[own.stream()], any -> new StreamTotals())
-                    .add(StreamTotals.of(own.totals())));
   }
 
   private List<String> fittedNames() {

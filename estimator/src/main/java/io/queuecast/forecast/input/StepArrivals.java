@@ -158,7 +158,9 @@ public final class StepArrivals {
         which -> IntStream.range(0, plain ? 0 : size).mapToLong(row -> extra(row, which)).toArray();
     return new InputSnapshot.Step(
         startNanos,
-        PendingArrivals.snapshot(aside),
+        aside.entrySet().stream()
+            .map(own -> new InputSnapshot.Aside(own.getKey(), own.getValue().snapshot()))
+            .toList(),
         Arrays.copyOf(times, size),
         Arrays.copyOf(streams, size),
         Arrays.copyOf(sizes, size),
