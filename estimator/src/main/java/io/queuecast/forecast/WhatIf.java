@@ -104,8 +104,9 @@ public final class WhatIf {
               double bytes =
                   entry.service() instanceof Service.Rate
                       ? share.utilization()
-                          / entry.service().meanSeconds(1)
-                          / share.packetsPerSecond()
+                              / entry.service().meanSeconds(1)
+                              / share.packetsPerSecond()
+                          - entry.overheadBytes()
                       : stream.packetBytes();
               return link.fit()
                   .filter(fit -> share.predicted().isPresent() && share.packetsPerSecond() > 0)
@@ -235,13 +236,18 @@ public final class WhatIf {
           for (String name : stream.route().links()) {
             Link link = group.link(name);
             MarkedTraffic arriving = all.withRates(Map.of(-1, all.rate() * journey.visits(name)));
-            double work = link.service() instanceof Service.Rate ? stream.packetBytes() : 1;
+            double work =
+                link.service() instanceof Service.Rate ? link.sentBytes(stream.packetBytes()) : 1;
             SlotModel present = grown.get(name);
             SlotModel added =
                 SlotModel.of(
                     arriving,
                     present == null
-                        ? Math.min(0.25, link.capacity(work) * link.service().meanSeconds(work) / 2)
+                        ? Math.min(
+                            0.25,
+                            link.capacity(stream.packetBytes())
+                                * link.service().meanSeconds(work)
+                                / 2)
                         : present.slotSeconds(),
                     any -> work);
             grown.put(name, present == null ? added : present.plus(added).reduced(PHASES));

@@ -103,7 +103,7 @@ final class AutoStrategy implements Strategy {
       if (from != null
           && from.service().isFixed()
           && offer.link.service().isFixed()
-          && from.service().meanSeconds(offer.bytes(flow.anyStream()))
+          && from.serviceSeconds(offer.stream(flow.anyStream()).packetBytes())
               >= offer.serviceSeconds(flow.anyStream()) * (1 - 1e-9)) {
         paced.computeIfAbsent(from, key -> new ArrayList<>()).add(flow);
       }

@@ -136,7 +136,7 @@ final class Decomposition {
         throw e;
       }
       unstable.put(link.name(), e);
-      return strategy.solve(new Link(link.name(), link.service(), STAND_IN), flows, this::journey);
+      return strategy.solve(link.with(link.name(), link.service(), STAND_IN), flows, this::journey);
     }
   }
 

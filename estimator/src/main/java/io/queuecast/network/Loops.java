@@ -39,7 +39,7 @@ final class Loops {
     for (int s = 0; s < journeys.size(); s++) {
       PacketStream stream = network.streams().get(s);
       for (String link : stream.route().links()) {
-        double work = rate(s) * network.link(link).service().meanSeconds(stream.packetBytes());
+        double work = rate(s) * network.link(link).serviceSeconds(stream.packetBytes());
         loads.merge(link, work * journeys.get(s).visits(link), Double::sum);
       }
     }

@@ -39,8 +39,9 @@ final class Offer {
     return streams.get(index);
   }
 
+  /** What the link sends for one of a stream's packets. */
   double bytes(int stream) {
-    return streams.get(stream).packetBytes();
+    return link.sentBytes(streams.get(stream).packetBytes());
   }
 
   double serviceSeconds(int stream) {
@@ -69,7 +70,7 @@ final class Offer {
 
   /** The buffer in packets of the mean size. */
   double capacity() {
-    return link.capacity(total(this::bytes) / rate());
+    return link.capacity(total(stream -> streams.get(stream).packetBytes()) / rate());
   }
 
   /** The same as a whole number, {@link Integer#MAX_VALUE} if unlimited. */

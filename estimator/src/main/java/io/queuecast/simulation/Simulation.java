@@ -64,8 +64,7 @@ public final class Simulation {
         Math.max(Require.positive("the packets", (double) packets) / rate / RUNS, 2.5 * longest);
     double shortest = 1 / rate;
     for (Link link : network.links()) {
-      shortest =
-          Math.min(shortest, link.service().meanSeconds(network.streams().get(0).packetBytes()));
+      shortest = Math.min(shortest, link.serviceSeconds(network.streams().get(0).packetBytes()));
     }
     ticksPerSecond =
         Math.pow(
@@ -97,7 +96,7 @@ public final class Simulation {
             stream.count()
                 * stream.requireModel().rate()
                 * journey.visits(link.name())
-                * link.service().meanSeconds(stream.packetBytes());
+                * link.serviceSeconds(stream.packetBytes());
       }
     }
     if (load >= 1 - 1e-12) {

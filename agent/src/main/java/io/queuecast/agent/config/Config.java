@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param staleAfter how long input may stop before forecasts are withdrawn
  * @param maxBacklog how long arrivals may have waited before their steps are skipped
  * @param solveTimeout how long one objective's solution may take
+ * @param linkLabels by link, the labels that identify it in other exporters
  */
 public record Config(
     Optional<KafkaSettings> kafka,
@@ -37,7 +38,8 @@ public record Config(
     Duration solveTimeout,
     Network network,
     InputSettings input,
-    Optional<Discovery> discovery) {
+    Optional<Discovery> discovery,
+    Map<String, Map<String, String>> linkLabels) {
 
   private static final long SECOND = 1_000_000_000;
   private static final int LONGEST_FILE = 16 << 20;
@@ -53,7 +55,7 @@ public record Config(
 
   /** Reads a file for offline work: the kafka section, and so its secrets, are passed over. */
   public static Config offline(Path file) {
-    return read(ConfigNode.parse(file.toString(), text(file)), null);
+    return read(ConfigNode.parse(file.toString(), text(file)), null, false);
   }
 
   /** Reads all of a file, taking {@code ${NAME}} from the environment. */
@@ -61,9 +63,30 @@ public record Config(
     return parse(file.toString(), text(file), environment);
   }
 
+  /** Reads a file for an agent on a broker of its own: all but the kafka section. */
+  public static Config withoutKafka(Path file, Map<String, String> environment) {
+    return read(ConfigNode.parse(file.toString(), text(file)), environment, false);
+  }
+
+  /** The same configuration for an agent on this broker and HTTP port. */
+  public Config on(KafkaSettings broker, int port) {
+    return new Config(
+        Optional.of(broker),
+        new HttpSettings(http.host(), port, http.advertise(), http.token()),
+        timing,
+        graceNanos,
+        staleAfter,
+        maxBacklog,
+        solveTimeout,
+        network,
+        input,
+        discovery,
+        linkLabels);
+  }
+
   /** Reads all of a text; the name is for its errors. */
   public static Config parse(String name, String text, Map<String, String> environment) {
-    return read(ConfigNode.parse(name, text), environment);
+    return read(ConfigNode.parse(name, text), environment, true);
   }
 
   /** The network, for work that has no arrivals to discover one from. */
@@ -89,7 +112,8 @@ public record Config(
     }
   }
 
-  private static Config read(ConfigNode root, @Nullable Map<String, String> environment) {
+  private static Config read(
+      ConfigNode root, @Nullable Map<String, String> environment, boolean withKafka) {
     root.allow(
         "kafka",
         "http",
@@ -126,7 +150,9 @@ public record Config(
             .or(() -> root.find("step"))
             .orElse(root)
             .build(() -> new Timing(window, step));
-    if (environment != null && root.find("kafka").isPresent() && step < SHORTEST_LIVE_STEP) {
+    if (environment != null
+        && (!withKafka || root.find("kafka").isPresent())
+        && step < SHORTEST_LIVE_STEP) {
       throw root.get("step").error("the agent cannot keep up with a step under 1ms");
     }
     network
@@ -135,7 +161,7 @@ public record Config(
     discovery.ifPresent(
         template -> checkWork(root.get("discover"), template.group("of the template"), timing));
     return new Config(
-        environment == null
+        environment == null || !withKafka
             ? Optional.empty()
             : root.find("kafka").map(node -> KafkaSettings.read(node, environment)),
         HttpSettings.read(root.find("http"), environment),
@@ -149,7 +175,8 @@ public record Config(
             root.value("solve-timeout", Units::positiveNanos, Math.max(5 * SECOND, step))),
         network,
         InputReader.read(root.find("input"), fitted, discovery.map(Discovery::by)),
-        discovery);
+        discovery,
+        NetworkReader.labels(root));
   }
 
   private static void checkWork(ConfigNode where, Network group, Timing timing) {

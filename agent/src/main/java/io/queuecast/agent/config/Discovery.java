@@ -35,7 +35,14 @@ public record Discovery(
             .allow("loss", "delay", "late", "interval", "block", "horizon", "tolerate");
     return new Discovery(
         inbound ? Field.IN_INTERFACE : Field.OUT_INTERFACE,
-        node.get("link").build(() -> NetworkReader.link(NAME, node.get("link"))),
+        node.get("link")
+            .build(
+                () ->
+                    NetworkReader.link(
+                        NAME,
+                        node.get("link")
+                            .allow(
+                                "rate", "service", "buffer", "latency", "overhead", "captured"))),
         (double) packetBytes,
         objective.build(() -> NetworkReader.objective(NAME, objective, Objective.Scope.LINK, NAME)),
         node.value("limit", text -> Units.whole(text, 1, 1_000_000), 1000),
@@ -46,7 +53,7 @@ public record Discovery(
   /** The group of one interface. */
   public Network group(String name) {
     return new Network(
-        List.of(new Link(name, link.service(), link.buffer(), link.latencySeconds())),
+        List.of(link.with(name, link.service(), link.buffer())),
         List.of(PacketStream.fitted(name, Route.path(List.of(name)), packetBytes)),
         List.of(
             new Objective(

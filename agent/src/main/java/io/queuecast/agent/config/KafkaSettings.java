@@ -28,6 +28,16 @@ public record KafkaSettings(
     Duration checkpointEvery,
     Map<String, String> properties) {
 
+  /** The settings of a lone agent on a broker of its own, with a partition for each core. */
+  public static KafkaSettings local(String address) {
+    String text = "{bootstrap-servers: '%s', topics: [packet-arrivals], partitions: %d}";
+    return read(
+        ConfigNode.parse(
+            "the embedded broker",
+            text.formatted(address, Runtime.getRuntime().availableProcessors())),
+        Map.of());
+  }
+
   static KafkaSettings read(ConfigNode node, Map<String, String> environment) {
     node.allow(
         "bootstrap-servers",

@@ -2,6 +2,7 @@ package io.queuecast.agent.config;
 
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
+import io.queuecast.network.CapturePoint;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
@@ -10,10 +11,12 @@ import io.queuecast.network.Route;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.BiFunction;
 
 /** Reads the links, streams and objectives of a configuration. */
@@ -21,6 +24,16 @@ final class NetworkReader {
   private static final long DEFAULT_PACKET_BYTES = 1000;
 
   private static final int MOST_COPIES = 1_000_000;
+
+  private static final Map<String, CapturePoint> CAPTURE_POINTS =
+      new TreeMap<>(
+          Map.of(
+              "auto",
+              CapturePoint.UNKNOWN,
+              "before-queue",
+              CapturePoint.BEFORE_QUEUE,
+              "after-queue",
+              CapturePoint.AFTER_QUEUE));
 
   private NetworkReader() {}
 
@@ -60,7 +73,7 @@ final class NetworkReader {
   }
 
   static Link link(String name, ConfigNode node) {
-    node.allow("rate", "service", "buffer", "latency");
+    node.allow("rate", "service", "buffer", "latency", "overhead", "captured", "labels");
     Service service =
         node.oneOf("rate", "service").equals("rate")
             ? new Service.Rate(node.get("rate").as(Units::bitsPerSecond))
@@ -69,7 +82,33 @@ final class NetworkReader {
         name,
         service,
         node.value("buffer", Units::buffer, new Buffer.Unlimited()),
-        node.value("latency", Units::seconds, 0.0));
+        node.value("latency", Units::seconds, 0.0),
+        (double) node.value("overhead", Units::overhead, 0L),
+        node.find("captured")
+            .map(where -> CAPTURE_POINTS.get(where.name("place", CAPTURE_POINTS.keySet())))
+            .orElse(CapturePoint.UNKNOWN));
+  }
+
+  /** By link, the labels that identify it in other exporters, if it has any. */
+  static Map<String, Map<String, String>> labels(ConfigNode root) {
+    Map<String, Map<String, String>> all = new LinkedHashMap<>();
+    section(root, "links")
+        .forEach(
+            (link, node) ->
+                node.find("labels")
+                    .map(ConfigNode::entries)
+                    .orElse(Map.of())
+                    .forEach(
+                        (name, value) -> {
+                          if (!name.matches("[a-zA-Z][a-zA-Z0-9_]*") || name.equals("link")) {
+                            throw value.error(
+                                "a label's name is a letter and then letters, digits or _, and is"
+                                    + " not 'link'");
+                          }
+                          all.computeIfAbsent(link, any -> new LinkedHashMap<>())
+                              .put(name, value.text());
+                        }));
+    return all;
   }
 
   private static PacketStream stream(

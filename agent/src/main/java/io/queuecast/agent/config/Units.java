@@ -103,6 +103,15 @@ public final class Units {
     return bytes(text, SIZE);
   }
 
+  /** A size that may be 0, or negative. */
+  public static long overhead(String text) {
+    String size = text.replaceFirst("^[-−]", "");
+    long bytes =
+        size.matches("(?i)0+\\h*(b|bytes?)?") ? 0 : bytes(size, "a size, such as 24B or -14B");
+    check(bytes <= 65_535, "a size of at most 65535B");
+    return size.equals(text) ? bytes : -bytes;
+  }
+
   private static long bytes(String text, String expected) {
     Quantity written = Quantity.of(text, expected);
     Quantity quantity = written.unprefixed();

@@ -96,8 +96,7 @@ public final class ReplayBudget {
       Link link = own.link();
       if (!route.after(link.name()).isEmpty()) {
         packets +=
-            link.capacity(packetBytes)
-                + link.latencySeconds() / link.service().meanSeconds(packetBytes);
+            link.capacity(packetBytes) + link.latencySeconds() / link.serviceSeconds(packetBytes);
       }
     }
     return packets;

@@ -65,6 +65,9 @@ public final class ConfigFingerprint {
           .real(service.meanSeconds(1))
           .real(service.variability());
     }
+    if (link.overheadBytes() != 0) {
+      out.text("overhead").real(link.overheadBytes());
+    }
   }
 
   private static void stream(PacketStream stream, Encoder out) {

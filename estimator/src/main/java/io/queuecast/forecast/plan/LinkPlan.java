@@ -74,9 +74,9 @@ public record LinkPlan(
     return streams.indexOf(stream);
   }
 
-  /** A packet's work: its bytes on a link with a rate, and 1 on any other. */
+  /** A packet's work: its bytes and the overhead on a link with a rate, and 1 on any other. */
   public double work(double bytes) {
-    return workIsBytes() ? bytes : 1;
+    return workIsBytes() ? link.sentBytes(bytes) : 1;
   }
 
   public boolean workIsBytes() {

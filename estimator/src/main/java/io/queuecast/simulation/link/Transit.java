@@ -1,5 +1,6 @@
 package io.queuecast.simulation.link;
 
+import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.Route;
 import io.queuecast.simulation.ReplayedLink;
@@ -23,7 +24,10 @@ public final class Transit {
     /** A packet is about to be offered to a link. */
     default void arriving(long time, int link) {}
 
-    /** A link took a packet and will have sent it so many ticks later, or dropped it (infinity). */
+    /**
+     * A link took a packet and will have sent it so many ticks later, or dropped it (infinity). The
+     * bytes include its overhead.
+     */
     void offered(long time, int link, int stream, double bytes, double delay);
 
     /** A packet will leave the network so many ticks after it entered, or is lost (infinity). */
@@ -61,6 +65,7 @@ public final class Transit {
 
   private final ReplayedLink[] links;
   private final Transmitter[] transmitters;
+  private final Link[] configured;
   private final double[] latencies;
   private final int[] entries;
 
@@ -100,6 +105,7 @@ public final class Transit {
         network.links().stream()
             .map(link -> new Transmitter(link.service(), ticksPerSecond, random))
             .toArray(Transmitter[]::new);
+    configured = network.links().toArray(Link[]::new);
     latencies =
         network.links().stream()
             .mapToDouble(link -> link.latencySeconds() * ticksPerSecond)
@@ -154,8 +160,9 @@ public final class Transit {
 
   /** Puts a packet of no stream into a link at time 0, to leave the network after it. */
   public void preload(int link, double bytes) {
-    if (links[link].admits(0, bytes)) {
-      links[link].take(transmitters[link].work(bytes));
+    double sentBytes = configured[link].sentBytes(bytes);
+    if (links[link].admits(0, sentBytes)) {
+      links[link].take(transmitters[link].work(sentBytes));
     }
   }
 
@@ -171,11 +178,12 @@ public final class Transit {
   private void offer(long time, int link, int stream, double bytes, long entered, long tag) {
     observer.arriving(time, link);
     ReplayedLink queue = links[link];
+    double sentBytes = configured[link].sentBytes(bytes);
     double delay =
-        queue.admits(time, bytes)
-            ? queue.take(transmitters[link].work(bytes))
+        queue.admits(time, sentBytes)
+            ? queue.take(transmitters[link].work(sentBytes))
             : Double.POSITIVE_INFINITY;
-    observer.offered(time, link, stream, bytes, delay);
+    observer.offered(time, link, stream, sentBytes, delay);
     Choices choices = routes[stream][link];
     int next = choices != null && delay < Double.POSITIVE_INFINITY ? next(choices) : -1;
     if (next < 0) {
