@@ -101,3 +101,34 @@ tests:
             exp_annotations:
               summary: No agent is ready, so nothing is being forecast.
               runbook: docs/runbook.md#queuecastagentabsent
+  - interval: 1m
+    input_series:
+      - {series: 'queuecast_link_info{link="wan", instance="agent", exported_instance="r1:9100", device="eth0"}', values: 1x40}
+      - {series: 'queuecast_link_replayed_drops_total{link="wan", instance="agent"}', values: 0+100x9 900x30}
+      - {series: 'node_qdisc_drops_total{instance="r1:9100", device="eth0", kind="tbf"}', values: 0+110x40}
+      - {series: 'node_qdisc_drops_total{instance="r2:9100", device="eth0", kind="tbf"}', values: 0+9000x40}
+      - {series: 'queuecast_link_info{link="port", instance="agent", exported_instance="switch", ifName="Gi0/1"}', values: 1x40}
+      - {series: 'queuecast_link_replayed_drops_total{link="port", instance="agent"}', values: 0x9 0+100x30}
+      - {series: 'ifOutDiscards{instance="switch", ifName="Gi0/1", ifIndex="1"}', values: 7x40}
+      - {series: 'queuecast_link_info{link="right", instance="agent", exported_instance="switch", ifIndex="2"}', values: 1x40}
+      - {series: 'queuecast_link_replayed_drops_total{link="right", instance="agent"}', values: 0+100x40}
+      - {series: 'ifOutDiscards{instance="switch", ifName="Gi0/2", ifIndex="2"}', values: 0+90x40}
+      - {series: 'queuecast_link_info{link="unlabelled", instance="agent"}', values: 1x40}
+      - {series: 'queuecast_link_replayed_drops_total{link="unlabelled", instance="agent"}', values: 0+100x40}
+    promql_expr_test:
+      - expr: link:device_drops:increase5m{link="right"}
+        eval_time: 30m
+        exp_samples: [{labels: 'link:device_drops:increase5m{link="right"}', value: 450}]
+    alert_rule_test:
+      - {alertname: QueuecastDeviceDisagrees, eval_time: 9m}
+      - alertname: QueuecastDeviceDisagrees
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warning, link: wan, more: device}
+            exp_annotations:
+              summary: "The device and the replay disagree about wan: the device drops far more."
+              runbook: docs/runbook.md#queuecastdevicedisagrees
+          - exp_labels: {severity: warning, link: port, more: replay}
+            exp_annotations:
+              summary: "The device and the replay disagree about port: the replay drops far more."
+              runbook: docs/runbook.md#queuecastdevicedisagrees

@@ -61,3 +61,28 @@ groups:
         annotations:
           summary: "No agent is ready, so nothing is being forecast."
           runbook: docs/runbook.md#queuecastagentabsent
+      # The next four hold the replay's drops against the device's own, for links with `labels`.
+      # Prometheus renames a link's own `instance` label to `exported_instance`.
+      - record: link:queuecast_link:info
+        expr: >-
+          max by (link, instance, device, ifName, ifIndex) (label_replace(queuecast_link_info, "instance", "$1", "exported_instance", "(.+)"))
+      - record: link:device_drops:increase5m
+        expr: >-
+          max by (link) (
+          link:queuecast_link:info{device!=""} * on (instance, device) group_left sum by (instance, device) (increase(node_qdisc_drops_total[5m]))
+          or link:queuecast_link:info{ifName!=""} * on (instance, ifName) group_left max by (instance, ifName) (increase(ifOutDiscards{ifName!=""}[5m]))
+          or link:queuecast_link:info{ifIndex!=""} * on (instance, ifIndex) group_left max by (instance, ifIndex) (increase(ifOutDiscards[5m]))
+          )
+      - record: link:replayed_drops:increase5m
+        expr: >-
+          sum by (link) (increase(queuecast_link_replayed_drops_total[5m]))
+      # A factor of 2 and 50 packets are well beyond what a rightly described link differs by.
+      - alert: QueuecastDeviceDisagrees
+        expr: >-
+          label_replace(link:device_drops:increase5m > 2 * link:replayed_drops:increase5m + 50, "more", "device", "", "")
+          or label_replace(link:replayed_drops:increase5m > 2 * link:device_drops:increase5m + 50, "more", "replay", "", "")
+        for: 120s
+        labels: {severity: warning}
+        annotations:
+          summary: "The device and the replay disagree about {{ $labels.link }}: the {{ $labels.more }} drops far more."
+          runbook: docs/runbook.md#queuecastdevicedisagrees

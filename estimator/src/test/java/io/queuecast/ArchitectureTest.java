@@ -36,7 +36,7 @@ class ArchitectureTest {
   private static final Map<String, List<String>> SUBPACKAGES =
       Map.of(
           "forecast", List.of("report", "score", "model", "truth", "input", "plan"),
-          "simulation", List.of("link", "sender", "random"),
+          "simulation", List.of("calibration", "link", "sender", "random"),
           "network", List.of("path"),
           "horizon", List.of("transform", "chain", "continuous", "slotted"),
           "fit", List.of("gaps", "hmm"),

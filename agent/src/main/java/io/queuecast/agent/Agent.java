@@ -46,7 +46,7 @@ public final class Agent implements AutoCloseable {
             latest,
             new AdmissionDesk(config, groups, latest, holds, clock),
             new Peers(pipeline::owner, config.http().token()));
-    http = new HttpApi(config.http(), latest, status, admission);
+    http = new HttpApi(config, latest, status, admission);
     pipeline.start(config.http().advertised(http.port()));
   }
 

@@ -54,6 +54,9 @@ class DeploymentIT {
             "");
     assertThat(result.status()).as(result.out()).isZero();
     for (JsonNode rule : yaml("dashboards/rules.yaml").at("/groups/0/rules")) {
+      if (rule.has("record")) {
+        continue;
+      }
       assertThat(rule.has("for")).isTrue();
       assertThat(text("docs/runbook.md")).contains("## " + rule.get("alert").asText() + "\n");
       assertThat(text("dashboards/rules.test.yaml")).contains(rule.get("alert").asText());

@@ -257,6 +257,7 @@ class LiveAgentIT {
             .forEach(
                 variable -> queries.add(variable.replaceAll("label_values\\((.*), \\w+\\)", "$1")));
         assertThat(queries).hasSizeGreaterThan(4);
+        queries.removeIf(query -> query.startsWith("link:device_drops")); // TapIT has a device.
         for (String query : queries) {
           String filled = query.replace("$__rate_interval", "1m").replaceAll("\\$\\w+", ".*");
           await()

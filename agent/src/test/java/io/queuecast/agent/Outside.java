@@ -44,6 +44,11 @@ public final class Outside {
     return found.orElseThrow().toString();
   }
 
+  /** Network namespaces need root, which a developer's build seldom has. */
+  static void root() {
+    need(System.getProperty("user.name").equals("root"), "this needs root");
+  }
+
   private static void need(boolean present, String reason) {
     if ("true".equals(System.getenv("CI"))) {
       assertThat(present).as(reason).isTrue();

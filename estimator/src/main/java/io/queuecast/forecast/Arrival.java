@@ -6,6 +6,7 @@ package io.queuecast.forecast;
  * @param bytes of all the packets together; 0 if unknown, when the stream's packet size serves
  * @param samplingRate how many real packets each recorded one stands for
  * @param tickNanos how far off the time may be, where the source is known to be coarse; else 0
+ * @param captureDrops the packets that the capture itself lost since the record before
  */
 public record Arrival(
     long timeNanos,
@@ -13,7 +14,8 @@ public record Arrival(
     long bytes,
     long durationNanos,
     long samplingRate,
-    long tickNanos) {
+    long tickNanos,
+    long captureDrops) {
   /** Times must be within this of zero (the year 2116), so that any difference fits a long. */
   public static final long LATEST_NANOS = Long.MAX_VALUE / 2;
 
@@ -33,6 +35,22 @@ public record Arrival(
     this(timeNanos, packets, bytes, durationNanos, samplingRate, 0);
   }
 
+  /** A record from a capture that lost nothing. */
+  public Arrival(
+      long timeNanos,
+      long packets,
+      long bytes,
+      long durationNanos,
+      long samplingRate,
+      long tickNanos) {
+    this(timeNanos, packets, bytes, durationNanos, samplingRate, tickNanos, 0);
+  }
+
+  /** The size of each of its packets, or the fallback if it has none. */
+  public double packetBytes(double fallback) {
+    return bytes > 0 ? (double) bytes / packets : fallback;
+  }
+
   /** The time within which the record does not say when its packets came. */
   public long blurNanos() {
     return Math.max(tickNanos, durationNanos);
@@ -42,6 +60,10 @@ public record Arrival(
     if (packets < 1 || durationNanos < 0 || tickNanos < 0 || samplingRate < 1) {
       throw new IllegalArgumentException(
           "packets and the sampling rate must be 1 or more, and the duration and tick 0 or more");
+    }
+    if (captureDrops < 0) {
+      throw new IllegalArgumentException(
+          "a capture's drops must be 0 or more, not " + captureDrops);
     }
     check(timeNanos, bytes, durationNanos);
   }

@@ -5,11 +5,11 @@ import io.queuecast.forecast.input.PendingArrivals;
 import io.queuecast.forecast.input.StreamTotals;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.score.ObjectiveScore;
+import io.queuecast.forecast.truth.LinkTotals;
 import io.queuecast.network.Network;
 import io.queuecast.network.UnsolvableException;
 import io.queuecast.snapshot.ForecasterFormat;
 import io.queuecast.snapshot.ForecasterSnapshot;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -33,7 +33,7 @@ public final class Forecaster {
 
   private final GroupPlan plan;
   private final Consumer<Report> reports;
-  private final List<ObjectiveScore> scores;
+  private final Ledger ledger;
   private final PendingArrivals pending;
 
   /** Null before the first step, and during a silence longer than the window. */
@@ -67,8 +67,10 @@ public final class Forecaster {
     this.reports = reports;
     plan = GroupPlan.of(group, timing, watchdog);
     pending = new PendingArrivals(plan);
-    scores =
-        plan.objectives().stream().map(own -> new ObjectiveScore(plan, own, outcomes)).toList();
+    ledger =
+        new Ledger(
+            plan.objectives().stream().map(own -> new ObjectiveScore(plan, own, outcomes)).toList(),
+            group.links().stream().map(link -> new LinkTotals(link.name())).toList());
   }
 
   /**
@@ -165,7 +167,7 @@ public final class Forecaster {
       return null;
     } else if (window == null) {
       endedNanos = next.getAsLong();
-      window = new Window(plan, scores, endedNanos, pending.firstPacketBytes());
+      window = new Window(plan, ledger, endedNanos, pending.firstPacketBytes());
     }
     return window;
   }
@@ -186,7 +188,7 @@ public final class Forecaster {
    * one, and gets its long-run solution; any other is warming up. The report's time means nothing.
    */
   public Report beforeArrivals() {
-    return Report.of(0, scores.stream().map(ObjectiveScore::beforeArrivals).toList());
+    return Report.of(0, ledger.scores().stream().map(ObjectiveScore::beforeArrivals).toList());
   }
 
   /** All that the forecaster holds, in a form that every later release reads. */
@@ -197,7 +199,8 @@ public final class Forecaster {
             skipUntilNanos,
             pending.snapshot(),
             Optional.ofNullable(window).map(Window::snapshot),
-            scores.stream().map(ObjectiveScore::snapshot).toList()));
+            ledger.scores().stream().map(ObjectiveScore::snapshot).toList(),
+            ledger.totals().stream().map(LinkTotals::snapshot).toList()));
   }
 
   /**
@@ -218,9 +221,10 @@ public final class Forecaster {
     window =
         snapshot
             .window()
-            .flatMap(own -> Window.restore(plan, scores, endedNanos, own))
+            .flatMap(own -> Window.restore(plan, ledger, endedNanos, own))
             .orElse(null);
-    snapshot.objectives().forEach(own -> scores.forEach(score -> score.restoreIfOwn(own)));
+    snapshot.objectives().forEach(own -> ledger.scores().forEach(score -> score.restoreIfOwn(own)));
+    snapshot.links().forEach(own -> ledger.totals().forEach(link -> link.restoreIfOwn(own)));
     return Optional.ofNullable(window).map(own -> own.forecast(endedNanos <= skipUntilNanos));
   }
 }

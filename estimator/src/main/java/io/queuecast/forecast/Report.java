@@ -12,6 +12,7 @@ import java.util.Map;
  * @param resolutions of each fitted stream, the shortest time in seconds over which its records in
  *     the window show its traffic; 0 for plain packets
  * @param unresolved the fitted streams whose own records in the window are at fault, and how
+ * @param counters by link
  */
 public record Report(
     long timeNanos,
@@ -19,15 +20,16 @@ public record Report(
     List<LinkReport> links,
     Map<String, LinkReport.Predicted> streams,
     Map<String, Double> resolutions,
-    Map<String, UnresolvedReason> unresolved) {
-  /** A report in which no stream is at fault. */
+    Map<String, UnresolvedReason> unresolved,
+    Map<String, LinkCounters> counters) {
+  /** A report with no stream at fault, and no counters. */
   public Report(
       long timeNanos,
       List<Forecast> forecasts,
       List<LinkReport> links,
       Map<String, LinkReport.Predicted> streams,
       Map<String, Double> resolutions) {
-    this(timeNanos, forecasts, links, streams, resolutions, Map.of());
+    this(timeNanos, forecasts, links, streams, resolutions, Map.of(), Map.of());
   }
 
   /**
@@ -40,8 +42,15 @@ public record Report(
     return new Report(timeNanos, forecasts, List.of(), Map.of(), Map.of());
   }
 
-  /** This report once nothing in it is current any more. */
+  /** This report once nothing in it is current any more. Its counters still stand. */
   public Report withdrawn(ForecastState why) {
-    return of(timeNanos, forecasts.stream().map(forecast -> forecast.withdrawn(why)).toList());
+    return new Report(
+        timeNanos,
+        forecasts.stream().map(forecast -> forecast.withdrawn(why)).toList(),
+        List.of(),
+        Map.of(),
+        Map.of(),
+        Map.of(),
+        counters);
   }
 }

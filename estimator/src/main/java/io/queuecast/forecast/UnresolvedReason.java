@@ -15,7 +15,11 @@ public enum UnresolvedReason {
   /** Too much of the traffic was dated ahead of the rest, and was left out. */
   AHEAD,
   /** Too much of the traffic was in records that claim more than is ever replayed. */
-  TOO_LARGE;
+  TOO_LARGE,
+  /** The traffic has already been through the link, which took its bursts and its lost packets. */
+  AFTER_QUEUE,
+  /** The capture itself dropped too much of the traffic, most likely in its bursts. */
+  CAPTURE_DROPS;
 
   /** The name that users see, such as {@code too_large}. */
   public String label() {

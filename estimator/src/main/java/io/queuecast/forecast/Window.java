@@ -41,12 +41,11 @@ final class Window {
   /**
    * Starts empty.
    *
-   * @param scores by objective; they outlive the window
    * @param packetBytes the size that sets the time scale of buffers counted in packets
    */
-  Window(GroupPlan plan, List<ObjectiveScore> scores, long startNanos, double packetBytes) {
+  Window(GroupPlan plan, Ledger ledger, long startNanos, double packetBytes) {
     this.plan = plan;
-    this.scores = scores;
+    scores = ledger.scores();
     this.packetBytes = packetBytes;
     startedNanos = startNanos;
     endedNanos = startNanos;
@@ -54,7 +53,10 @@ final class Window {
     budget = new ReplayBudget(plan, Optional.empty());
     replay =
         new Replay(
-            plan, scores.stream().map(score -> score.restart(startNanos)).toList(), startNanos);
+            plan,
+            scores.stream().map(score -> score.restart(startNanos)).toList(),
+            ledger.totals(),
+            startNanos);
     for (int link = 0; link < plan.links().size(); link++) {
       fits.add(new LinkFit(plan, link, replay, input, packetBytes));
       replay.listen(link, fits.get(link));
@@ -137,7 +139,8 @@ final class Window {
                 List.of(),
                 Map.of(),
                 last.resolutions(),
-                verdicts.unresolved()));
+                verdicts.unresolved(),
+                last.counters()));
   }
 
   /** Whether a whole window has passed with no arrival. */
@@ -160,15 +163,12 @@ final class Window {
 
   /** A saved window; empty if the network has changed, or a new delay limit needs shorter slots. */
   static Optional<Window> restore(
-      GroupPlan plan,
-      List<ObjectiveScore> scores,
-      long endedNanos,
-      ForecasterSnapshot.Window saved) {
+      GroupPlan plan, Ledger ledger, long endedNanos, ForecasterSnapshot.Window saved) {
     if (!Arrays.equals(
         saved.fingerprint(), ConfigFingerprint.ofWindow(plan.group(), plan.timing()))) {
       return Optional.empty();
     }
-    Window window = new Window(plan, scores, endedNanos, saved.packetBytes());
+    Window window = new Window(plan, ledger, endedNanos, saved.packetBytes());
     window.startedNanos = saved.startedNanos();
     window.lastHeardNanos = saved.lastHeardNanos();
     window.budget = new ReplayBudget(plan, saved.allowance());

@@ -15,7 +15,11 @@ public record ForecasterSnapshot(
     long skipUntilNanos,
     InputSnapshot.Pending pending,
     Optional<Window> window,
-    List<ScoreSnapshot> objectives) {
+    List<ScoreSnapshot> objectives,
+    List<Counters> links) {
+  /** What one link has been offered and has dropped. */
+  public record Counters(String link, double packets, double bytes, long drops) {}
+
   /**
    * The latest steps.
    *

@@ -44,7 +44,8 @@ final class ForecasterVersion1 {
         applies
             ? part(window, own -> own.in.optional(() -> own.window(endedNanos)))
             : Optional.empty(),
-        counted(this::objective));
+        counted(this::objective),
+        List.of());
   }
 
   /** Reads a part that was stored as bytes, so that it could be passed over. */
@@ -91,7 +92,8 @@ final class ForecasterVersion1 {
         counted(
             () ->
                 in.list(
-                    dimensions.hasPhase().size(), () -> totals(in.reals(INPUT_COLUMNS), leftOut))));
+                    dimensions.hasPhase().size(), () -> totals(in.reals(INPUT_COLUMNS), leftOut))),
+        List.of());
   }
 
   /**

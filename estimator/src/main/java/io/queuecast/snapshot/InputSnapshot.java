@@ -4,7 +4,25 @@ import java.util.List;
 
 /** What the records of a window were like, by step and stream. */
 @SuppressWarnings("ArrayRecordComponent") // A snapshot is written or read, never compared.
-public record InputSnapshot(List<List<Totals>> steps) {
+public record InputSnapshot(List<List<Totals>> steps, List<Detector> detectors) {
+  /** The search for signs that a link's traffic has been through it already. Amounts are bytes. */
+  public record Detector(
+      int link,
+      List<Stretches> steps,
+      long lastNanos,
+      double lastBytes,
+      double backlog,
+      double slowBacklog,
+      double busyBytes,
+      double spacedBytes,
+      double largestPacket) {}
+
+  /**
+   * One step's bytes in each kind of stretch at the link's rate, and in the bursts that tell
+   * against it.
+   */
+  public record Stretches(double inSpaced, double overBucket, double inLong, double overBatch) {}
+
   /**
    * The sums of one stream's records.
    *

@@ -2,6 +2,7 @@ package io.queuecast.agent.cli;
 
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.feed.GroupFeed;
+import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.feed.TraceFeed;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
@@ -52,7 +53,7 @@ final class Backtest {
             config,
             InstantSource.system(),
             new GroupFeed.Outputs(reports, outcomes, rejections, warn, Watchdog.NONE));
-    feed.check(sources);
+    new Groups(config).requireKnown(sources);
     try (MergedTraces rows = new MergedTraces(sources, input, rejections);
         ProgressBar bar = new ProgressBar(err, rows::progress)) {
       for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {

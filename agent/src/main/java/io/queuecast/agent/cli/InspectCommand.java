@@ -34,7 +34,7 @@ final class InspectCommand implements Runnable {
   @Override
   public void run() {
     Rejections rejections = new Rejections();
-    TraceInspection inspection = new TraceInspection(InstantSource.system());
+    TraceInspection inspection = new TraceInspection(InstantSource.system(), row -> {});
     try (Trace trace = Trace.open(file, input.over(InputSettings.DEFAULT), rejections)) {
       try (ProgressBar bar =
           new ProgressBar(

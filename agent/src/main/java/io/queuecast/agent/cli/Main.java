@@ -22,6 +22,8 @@ import picocli.CommandLine.ScopeType;
     versionProvider = Main.Version.class,
     subcommands = {
       DemoCommand.class,
+      WatchCommand.class,
+      TapCommand.class,
       RunCommand.class,
       CheckCommand.class,
       PublishCommand.class,
@@ -30,6 +32,7 @@ import picocli.CommandLine.ScopeType;
       AnalyzeCommand.class,
       SimulateCommand.class,
       BacktestCommand.class,
+      CalibrateCommand.class,
       AdmitCommand.class,
       CommandLine.HelpCommand.class
     })

@@ -30,6 +30,11 @@ final class Output {
 
   /** Prints a flat result, for people as a line for each key. */
   void print(JsonNode result) {
+    int width =
+        result
+            .propertyStream()
+            .mapToInt(field -> field.getKey().length() + 1)
+            .reduce(14, Math::max);
     print(
         result,
         out ->
@@ -43,7 +48,7 @@ final class Output {
                             .forEach(
                                 value ->
                                     out.printf(
-                                        "%-14s %s%n",
+                                        "%-" + width + "s %s%n",
                                         field.getKey(),
                                         value.isNull() ? "-" : Texts.printable(value.asText())))));
   }

@@ -19,8 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -67,11 +65,7 @@ final class PublishCommand implements Callable<Integer> {
       description = "The topic; it is made if it is missing.")
   private String topic;
 
-  @Option(
-      names = "--speed",
-      paramLabel = "X",
-      description = "Keep to X times the trace's own pace (default: as fast as possible).")
-  private double speed = Double.POSITIVE_INFINITY;
+  @Mixin private Pace pace;
 
   @Option(
       names = "--client-config",
@@ -81,9 +75,7 @@ final class PublishCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    if (!(speed > 0)) {
-      throw new BadInputException("--speed must be above 0, such as 1 for the trace's own pace");
-    }
+    pace.check();
     if (!encoding.matches("binary|json")) {
       throw new BadInputException("--encoding must be binary or json");
     }
@@ -98,11 +90,10 @@ final class PublishCommand implements Callable<Integer> {
         Publisher publisher =
             new Publisher(
                 client(),
-                checked("--topic", topic, KafkaSettings::topic),
+                OptionValues.parse("--topic", topic, KafkaSettings::topic),
                 encoding.equals("binary"));
         ProgressBar bar = new ProgressBar(spec.commandLine().getErr(), rows::progress)) {
-      long began = System.nanoTime();
-      long first = 0;
+
       for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
         StreamArrival record = row.record();
         if (record.stream() == null && record.attributes().isEmpty()) {
@@ -115,9 +106,8 @@ final class PublishCommand implements Callable<Integer> {
                       + " input.rules.");
           warned = true;
         }
-        first = sent++ == 0 ? row.turnNanos() : first;
-        long due = (long) ((row.turnNanos() - first) / speed);
-        TimeUnit.NANOSECONDS.sleep(due - (System.nanoTime() - began));
+        pace.await(row);
+        sent++;
         publisher.send(record);
         bar.tick();
       }
@@ -138,15 +128,8 @@ final class PublishCommand implements Callable<Integer> {
       }
     }
     client.put(
-        "bootstrap.servers", checked("--bootstrap-servers", servers, KafkaSettings::servers));
+        "bootstrap.servers",
+        OptionValues.parse("--bootstrap-servers", servers, KafkaSettings::servers));
     return client;
-  }
-
-  private static String checked(String option, String value, UnaryOperator<String> check) {
-    try {
-      return check.apply(value);
-    } catch (IllegalArgumentException e) {
-      throw new BadInputException(option + " " + Texts.quote(value) + " " + e.getMessage());
-    }
   }
 }

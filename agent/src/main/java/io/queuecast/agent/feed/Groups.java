@@ -5,6 +5,7 @@ import io.queuecast.agent.config.Discovery;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.network.Link;
@@ -166,5 +167,14 @@ public final class Groups {
             + Texts.quote(stream)
             + "; "
             + Texts.choices(stream, places.keySet());
+  }
+
+  /** Refuses a trace whose stream does not take arrivals, before any is read. */
+  public void requireKnown(List<MergedTraces.Source> sources) {
+    for (MergedTraces.Source source : sources) {
+      if (source.stream() != null && place(source.stream()) == null) {
+        throw new BadInputException(unknown(source.stream()));
+      }
+    }
   }
 }

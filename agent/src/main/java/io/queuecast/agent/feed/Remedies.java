@@ -34,6 +34,14 @@ public final class Remedies {
       case COARSE ->
           "has records too sparse or too coarsely timed for its buffers. Sample more densely, or"
               + " send each packet's own time";
+      case AFTER_QUEUE ->
+          "runs at its link's rate for long stretches and never above, so it was captured after the"
+              + " queue, where the dropped packets are gone. Capture it with `queuecast tap`, or"
+              + " where it enters the device. If it really is offered like this, set `captured:"
+              + " before-queue` on the link";
+      case CAPTURE_DROPS ->
+          "lacks packets that the capture itself dropped. Give the capture a larger buffer or a"
+              + " shorter snap length, or more CPU";
       case TOO_LARGE ->
           "has records that claim more than is replayed. Send fewer packets in each record, give"
               + " the count of `packets` with their `bytes`, or split a capture's merged frames"

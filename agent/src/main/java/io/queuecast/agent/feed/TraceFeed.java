@@ -3,11 +3,8 @@ package io.queuecast.agent.feed;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamArrival;
-import io.queuecast.agent.ingest.source.MergedTraces;
-import io.queuecast.agent.text.BadInputException;
 import java.time.InstantSource;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -31,15 +28,6 @@ public final class TraceFeed {
     groups
         .byKey()
         .forEach((key, group) -> feeds.put(key, new GroupFeed(key, group, config, outputs)));
-  }
-
-  /** Refuses a trace whose stream does not take arrivals, before any is read. */
-  public void check(List<MergedTraces.Source> sources) {
-    for (MergedTraces.Source source : sources) {
-      if (source.stream() != null && groups.place(source.stream()) == null) {
-        throw new BadInputException(groups.unknown(source.stream()));
-      }
-    }
   }
 
   /** Takes the next arrival. The trace's name is for messages. */

@@ -11,6 +11,7 @@ import java.math.BigInteger;
 import java.time.InstantSource;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * What one trace holds, and what the agent's clock and judge would make of it with the default
@@ -22,6 +23,7 @@ public final class TraceInspection {
 
   private final StreamTotals totals = new StreamTotals();
   private final StreamClock offsets = new StreamClock();
+  private final Consumer<StreamArrival> believed;
   private final Playback playback;
   private final EventClock clock;
   private BigInteger packets = BigInteger.ZERO;
@@ -53,22 +55,27 @@ public final class TraceInspection {
   private final class Decisions implements EventClock.Listener {
     @Override
     public void believed(StreamArrival row) {
-      count(row.arrival());
+      count(row);
     }
 
     @Override
     public void misdated(StreamArrival row, UnresolvedReason why) {
       Arrival arrival = row.arrival();
       if (arrival.blurNanos() > 0) {
-        count(arrival); // Flows are exported as they end, so their starts are in no order.
+        count(row); // Flows are exported as they end, so their starts are in no order.
       } else {
-        totals.miss(why, (double) arrival.packets() * arrival.samplingRate(), packetBytes(arrival));
+        totals.miss(
+            why,
+            (double) arrival.packets() * arrival.samplingRate(),
+            arrival.packetBytes(ANY_SIZE));
         offsets.misdated(why, arrival.timeNanos() - clock.sourceNewest());
       }
     }
   }
 
-  public TraceInspection(InstantSource wallClock) {
+  /** {@code believed} is given each record whose time is, in no strict order. */
+  public TraceInspection(InstantSource wallClock, Consumer<StreamArrival> believed) {
+    this.believed = believed;
     playback = new Playback(wallClock);
     clock =
         new EventClock(
@@ -84,11 +91,15 @@ public final class TraceInspection {
     packets = packets.add(rate.multiply(BigInteger.valueOf(arrival.packets())));
     bytes = bytes.add(rate.multiply(BigInteger.valueOf(arrival.bytes())));
     first = Math.min(first, arrival.timeNanos());
+    totals.miss(
+        UnresolvedReason.CAPTURE_DROPS,
+        (double) arrival.captureDrops(),
+        arrival.packetBytes(ANY_SIZE));
     last = Math.max(last, arrival.timeNanos() + arrival.durationNanos());
     samplingRate = Math.max(samplingRate, arrival.samplingRate());
     clock.begin("", playback.wallMillis(arrival.timeNanos()));
     if (clock.follows(arrival.timeNanos())) {
-      count(arrival);
+      count(row);
     } else {
       clock.weigh(row);
     }
@@ -98,14 +109,15 @@ public final class TraceInspection {
     clock.completeBefore(Set.of(""), Map.of());
   }
 
-  private void count(Arrival arrival) {
+  private void count(StreamArrival row) {
+    believed.accept(row);
+    Arrival arrival = row.arrival();
     totals.add(
-        arrival.timeNanos(), arrival.packets(), packetBytes(arrival), arrival.samplingRate());
+        arrival.timeNanos(),
+        arrival.packets(),
+        arrival.packetBytes(ANY_SIZE),
+        arrival.samplingRate());
     totals.blur(arrival.blurNanos());
-  }
-
-  private static double packetBytes(Arrival arrival) {
-    return Math.max(ANY_SIZE, (double) arrival.bytes() / arrival.packets());
   }
 
   /** Ends the trace, which must have had an arrival. */

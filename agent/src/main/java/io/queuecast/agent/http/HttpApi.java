@@ -3,6 +3,7 @@ package io.queuecast.agent.http;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.metrics.Metrics;
 import io.queuecast.agent.pages.Page;
@@ -37,8 +38,9 @@ public final class HttpApi implements AutoCloseable {
   private final Headroom headroom;
 
   public HttpApi(
-      HttpSettings settings, LatestReports latest, PipelineStatus status, AdmissionRoutes admission)
+      Config config, LatestReports latest, PipelineStatus status, AdmissionRoutes admission)
       throws IOException {
+    HttpSettings settings = config.http();
     token = settings.token();
     // The JDK's server has no other way to drop a client that never finishes its request.
     System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "10");
@@ -49,7 +51,7 @@ public final class HttpApi implements AutoCloseable {
     }
     this.admission = admission;
     headroom = new Headroom(latest);
-    Metrics metrics = new Metrics(latest, headroom, status);
+    Metrics metrics = new Metrics(latest, headroom, status, config.linkLabels());
     String page = Page.render("status", Json.object());
     routes.put("/", uri -> Response.of("text/html; charset=utf-8", page));
     routes.put("/metrics", uri -> Response.of(Metrics.CONTENT_TYPE, metrics.scrape()));

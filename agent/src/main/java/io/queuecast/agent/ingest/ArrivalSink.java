@@ -2,6 +2,16 @@ package io.queuecast.agent.ingest;
 
 /** Receives what input holds. */
 public interface ArrivalSink {
+  /** Passes over everything. */
+  ArrivalSink NOWHERE =
+      new ArrivalSink() {
+        @Override
+        public void accept(StreamArrival arrival) {}
+
+        @Override
+        public void reject(Rejection reason, String problem) {}
+      };
+
   void accept(StreamArrival arrival);
 
   /**
@@ -26,6 +36,6 @@ public interface ArrivalSink {
     reject(reason, problem);
   }
 
-  /** Something that the user should know about input that was read. The texts are a fixed few. */
+  /** Something that the user should know about input that was read. Each text is told once. */
   default void note(String remark) {}
 }

@@ -17,6 +17,8 @@ public enum Field {
   BYTES,
   PACKETS,
   SAMPLING_RATE,
+  /** The packets that the capture itself lost since the record before. */
+  CAPTURE_DROPS,
   EXPORTER,
   IN_INTERFACE,
   OUT_INTERFACE,

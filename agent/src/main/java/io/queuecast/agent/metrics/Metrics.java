@@ -11,6 +11,7 @@ import io.queuecast.agent.admission.Headroom;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.results.PipelineStatus;
+import java.util.Map;
 
 /** Everything that {@code /metrics} shows: forecasts, the pipeline's health and the JVM's. */
 public final class Metrics {
@@ -19,8 +20,14 @@ public final class Metrics {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
 
-  public Metrics(LatestReports latest, Headroom headroom, PipelineStatus status) {
-    registry.getPrometheusRegistry().register(new ReportCollector(latest, headroom, status));
+  public Metrics(
+      LatestReports latest,
+      Headroom headroom,
+      PipelineStatus status,
+      Map<String, Map<String, String>> linkLabels) {
+    registry
+        .getPrometheusRegistry()
+        .register(new ReportCollector(latest, headroom, status, linkLabels));
     for (PipelineStatus.Count count : PipelineStatus.Count.values()) {
       FunctionCounter.builder("queuecast." + count.series, status, s -> (double) s.count(count))
           .description(count.help)

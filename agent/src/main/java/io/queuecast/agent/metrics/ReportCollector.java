@@ -1,8 +1,6 @@
 package io.queuecast.agent.metrics;
 
 import io.prometheus.metrics.model.registry.MultiCollector;
-import io.prometheus.metrics.model.snapshots.CounterSnapshot;
-import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import io.queuecast.agent.admission.Headroom;
@@ -11,18 +9,24 @@ import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.results.PipelineStatus;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.LinkCounters;
 import io.queuecast.forecast.LinkReport;
-import java.util.HashMap;
 import java.util.Map;
 
 /** Turns the latest reports into series at each scrape, so that what has no value has no series. */
 final class ReportCollector implements MultiCollector {
   private final LatestReports latest;
 
+  private final Map<String, Map<String, String>> linkLabels;
   private final Headroom headroom;
   private final PipelineStatus status;
 
-  ReportCollector(LatestReports latest, Headroom headroom, PipelineStatus status) {
+  ReportCollector(
+      LatestReports latest,
+      Headroom headroom,
+      PipelineStatus status,
+      Map<String, Map<String, String>> linkLabels) {
+    this.linkLabels = linkLabels;
     this.status = status;
     this.headroom = headroom;
     this.latest = latest;
@@ -34,6 +38,11 @@ final class ReportCollector implements MultiCollector {
     for (LatestReports.Current current : latest.read()) {
       current.report().forecasts().forEach(forecast -> objective(series, forecast, current));
       current.report().links().forEach(link -> link(series, link));
+      current.group().links().forEach(link -> identity(series, link.name()));
+      current
+          .report()
+          .counters()
+          .forEach((link, own) -> counters(series, Labels.of("link", link), own));
       current
           .report()
           .resolutions()
@@ -55,6 +64,33 @@ final class ReportCollector implements MultiCollector {
         .clocks()
         .forEach((stream, reading) -> clock(series, Labels.of("stream", stream), reading));
     return series.build();
+  }
+
+  private void identity(Series series, String link) {
+    Labels labels = Labels.of("link", link);
+    for (Map.Entry<String, String> label : linkLabels.getOrDefault(link, Map.of()).entrySet()) {
+      labels = labels.add(label.getKey(), label.getValue());
+    }
+    series.info("link", "The labels that identify the link in other exporters.", labels);
+  }
+
+  private static void counters(Series series, Labels labels, LinkCounters counters) {
+    series.counter(
+        "link_offered_packets",
+        "Packets offered to the link, dropped ones included.",
+        labels,
+        counters.offeredPackets());
+    series.counter(
+        "link_offered_bytes",
+        "Their bytes, with the link's overhead.",
+        labels,
+        counters.offeredBytes());
+    counters
+        .replayedDrops()
+        .ifPresent(
+            drops ->
+                series.counter(
+                    "link_replayed_drops", "Packets that the replay dropped.", labels, drops));
   }
 
   private static void clock(Series series, Labels labels, StreamClock.Reading reading) {
@@ -250,37 +286,5 @@ final class ReportCollector implements MultiCollector {
         "Variance over mean of the packets in a long time; 1 for Poisson.",
         labels,
         predicted.dispersion());
-  }
-
-  /** Gathers points under their names. */
-  private static final class Series {
-    private static final String PREFIX = "queuecast_";
-
-    private final Map<String, GaugeSnapshot.Builder> gauges = new HashMap<>();
-    private final Map<String, CounterSnapshot.Builder> counters = new HashMap<>();
-
-    void gauge(String name, String help, Labels labels, double value) {
-      gauges
-          .computeIfAbsent(name, key -> GaugeSnapshot.builder().name(PREFIX + name).help(help))
-          .dataPoint(
-              GaugeSnapshot.GaugeDataPointSnapshot.builder().labels(labels).value(value).build());
-    }
-
-    void counter(String name, String help, Labels labels, long value) {
-      counters
-          .computeIfAbsent(name, key -> CounterSnapshot.builder().name(PREFIX + name).help(help))
-          .dataPoint(
-              CounterSnapshot.CounterDataPointSnapshot.builder()
-                  .labels(labels)
-                  .value((double) value)
-                  .build());
-    }
-
-    MetricSnapshots build() {
-      MetricSnapshots.Builder all = MetricSnapshots.builder();
-      gauges.values().forEach(gauge -> all.metricSnapshot(gauge.build()));
-      counters.values().forEach(counter -> all.metricSnapshot(counter.build()));
-      return all.build();
-    }
   }
 }

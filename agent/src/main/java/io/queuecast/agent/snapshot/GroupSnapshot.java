@@ -69,7 +69,8 @@ public record GroupSnapshot(long heardMillis, List<Position> positions, Feed fee
       long bytes,
       long durationNanos,
       long samplingRate,
-      long tickNanos) {
+      long tickNanos,
+      long captureDrops) {
     public static Row of(StreamArrival row) {
       Arrival own = row.arrival();
       return new Row(
@@ -79,12 +80,15 @@ public record GroupSnapshot(long heardMillis, List<Position> positions, Feed fee
           own.bytes(),
           own.durationNanos(),
           own.samplingRate(),
-          own.tickNanos());
+          own.tickNanos(),
+          own.captureDrops());
     }
 
     public StreamArrival toArrival() {
       return new StreamArrival(
-          stream, new Arrival(timeNanos, packets, bytes, durationNanos, samplingRate, tickNanos));
+          stream,
+          new Arrival(
+              timeNanos, packets, bytes, durationNanos, samplingRate, tickNanos, captureDrops));
     }
   }
 

@@ -21,7 +21,8 @@ import java.util.stream.Stream;
  *
  * <p>It goes by shares of the traffic. Records that are late, too coarse or too large leave traffic
  * missing, and a link of whose traffic enough is missing has no forecast. Nor have the links that
- * it feeds, whose arrivals it shapes. Sampling likewise counts only where enough is sampled.
+ * it feeds, whose arrivals it shapes. Sampling likewise counts only where enough is sampled. And
+ * traffic that has been through a link already says nothing of what that link loses.
  */
 public final class InputJudge {
   /**
@@ -40,6 +41,7 @@ public final class InputJudge {
 
   private final GroupPlan plan;
   private final int streams;
+  private final CapturePoints capturePoints;
 
   /** By step and stream. */
   private final Deque<StreamTotals[]> steps = new ArrayDeque<>();
@@ -50,6 +52,7 @@ public final class InputJudge {
   public InputJudge(GroupPlan plan) {
     this.plan = plan;
     streams = plan.group().streams().size();
+    capturePoints = new CapturePoints(plan);
     window = blank();
     verdicts = judge(window);
   }
@@ -69,6 +72,7 @@ public final class InputJudge {
       }
     }
     steps.add(totals);
+    capturePoints.add(step);
     slide();
   }
 
@@ -149,6 +153,16 @@ public final class InputJudge {
       ofStreams[stream].reason().ifPresent(reason -> unresolved.put(name, reason));
     }
     List<Verdict> links = ofLinks(totals, usable);
+    for (int link = 0; link < links.size(); link++) {
+      if (capturePoints.isAfterQueue(link)) {
+        plan.links().get(link).streams().stream()
+            .filter(plan::isFitted)
+            .forEach(
+                stream ->
+                    unresolved.putIfAbsent(
+                        plan.group().streams().get(stream).name(), UnresolvedReason.AFTER_QUEUE));
+      }
+    }
     return new Verdicts(
         links,
         plan.objectives().stream().map(own -> ofObjective(own, links, ofStreams)).toList(),
@@ -190,7 +204,11 @@ public final class InputJudge {
 
   private List<Verdict> ofLinks(StreamTotals[] read, StreamTotals[] usable) {
     Verdict[] own = new Verdict[plan.links().size()];
-    Arrays.setAll(own, link -> verdict(onLink(link, read), onLink(link, usable)));
+    Arrays.setAll(
+        own,
+        link ->
+            verdict(onLink(link, read), onLink(link, usable))
+                .unless(capturePoints.isAfterQueue(link), UnresolvedReason.AFTER_QUEUE));
     Verdict[] all = own.clone();
     for (int link = 0; link < own.length; link++) {
       if (!own[link].equals(Verdict.EXACT)) {
@@ -215,10 +233,7 @@ public final class InputJudge {
     // Samples that are too few to matter to a link are not scaled up in its fit.
     Verdict stream = streams[own.subject()];
     boolean unscaled = stream.sampled() && !links.get(own.entry()).sampled();
-    return verdict
-        .and(stream)
-        .and(
-            new Verdict(Optional.of(UnresolvedReason.COARSE).filter(any -> unscaled), false, true));
+    return verdict.and(stream).unless(unscaled, UnresolvedReason.COARSE);
   }
 
   /**
@@ -246,7 +261,8 @@ public final class InputJudge {
 
   public InputSnapshot snapshot() {
     return new InputSnapshot(
-        steps.stream().map(step -> Stream.of(step).map(StreamTotals::snapshot).toList()).toList());
+        steps.stream().map(step -> Stream.of(step).map(StreamTotals::snapshot).toList()).toList(),
+        capturePoints.snapshot());
   }
 
   /** Takes up a saved window. This one must have had no step. */
@@ -255,6 +271,7 @@ public final class InputJudge {
         .steps()
         .forEach(
             step -> steps.add(step.stream().map(StreamTotals::of).toArray(StreamTotals[]::new)));
+    capturePoints.restore(saved.detectors());
     slide();
   }
 }

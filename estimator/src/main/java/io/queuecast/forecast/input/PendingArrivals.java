@@ -51,14 +51,19 @@ public final class PendingArrivals {
     if (timeNanos < endedNanos || bytes > largestPacketBytes[stream]) {
       return add(stream, Arrival.of(timeNanos, bytes), endedNanos);
     }
-    at(timeNanos).add(timeNanos, stream, packetBytes(stream, 1, bytes));
+    at(timeNanos).add(timeNanos, stream, bytes > 0 ? (double) bytes : ownBytes(stream));
     return true;
   }
 
   /** The same for a record of any kind. */
   public boolean add(int stream, Arrival arrival, long endedNanos) {
     long time = arrival.timeNanos();
-    double packetBytes = packetBytes(stream, arrival.packets(), arrival.bytes());
+    double packetBytes = arrival.packetBytes(ownBytes(stream));
+    if (arrival.captureDrops() > 0) {
+      at(Math.max(endedNanos, time))
+          .aside(stream)
+          .miss(UnresolvedReason.CAPTURE_DROPS, (double) arrival.captureDrops(), packetBytes);
+    }
     if (isTooCoarse(stream, arrival)) {
       // Such records often come long after they began, but they are no less missing for that.
       tally(at(Math.max(endedNanos, time)).aside(stream), stream, arrival, UnresolvedReason.COARSE);
@@ -110,18 +115,17 @@ public final class PendingArrivals {
     totals.miss(
         why,
         (double) arrival.packets() * arrival.samplingRate(),
-        packetBytes(stream, arrival.packets(), arrival.bytes()));
+        arrival.packetBytes(ownBytes(stream)));
     totals.blur(arrival.blurNanos());
   }
 
   private boolean isTooCoarse(int stream, Arrival arrival) {
     return arrival.blurNanos() > 0
-        && arrival.blurNanos()
-            > plan.neededNanos(stream, packetBytes(stream, arrival.packets(), arrival.bytes()));
+        && arrival.blurNanos() > plan.neededNanos(stream, arrival.packetBytes(ownBytes(stream)));
   }
 
-  private double packetBytes(int stream, long packets, long bytes) {
-    return bytes > 0 ? (double) bytes / packets : plan.group().streams().get(stream).packetBytes();
+  private double ownBytes(int stream) {
+    return plan.group().streams().get(stream).packetBytes();
   }
 
   /** The step that holds a time. */
@@ -153,7 +157,7 @@ public final class PendingArrivals {
 
   /** The mean size of that step's packets, or the first stream's own size if it has none. */
   public double firstPacketBytes() {
-    return steps.firstEntry().getValue().meanPacketBytes(packetBytes(0, 1, 0));
+    return steps.firstEntry().getValue().meanPacketBytes(ownBytes(0));
   }
 
   /**

@@ -23,4 +23,9 @@ public record Verdict(Optional<UnresolvedReason> reason, boolean sampled, boolea
     return new Verdict(
         reason.or(other::reason), sampled || other.sampled, complete && other.complete);
   }
+
+  /** This verdict, unless something else is at fault too. */
+  Verdict unless(boolean atFault, UnresolvedReason why) {
+    return atFault ? and(new Verdict(Optional.of(why), false, true)) : this;
+  }
 }

@@ -3,6 +3,7 @@ package io.queuecast.forecast.report;
 import io.queuecast.fit.Shape;
 import io.queuecast.fit.SlotModel;
 import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.LinkCounters;
 import io.queuecast.forecast.LinkReport;
 import io.queuecast.forecast.Report;
 import io.queuecast.forecast.input.InputJudge;
@@ -45,12 +46,13 @@ public final class Reporter {
   public Report report(long timeNanos, List<Forecast> forecasts, boolean ready) {
     Verdicts verdicts = input.verdicts();
     Map<String, LinkReport> links = new LinkedHashMap<>();
+    Map<String, LinkCounters> counters = new LinkedHashMap<>();
     for (int link = 0; link < fits.size(); link++) {
       Verdict verdict = verdicts.links().get(link);
+      String name = plan.links().get(link).link().name();
+      counters.put(name, replay.totals(link).read(verdict.sampled()));
       if (verdict.complete()) {
-        links.put(
-            plan.links().get(link).link().name(),
-            link(link, timeNanos, verdict, ready && verdict.reason().isEmpty()));
+        links.put(name, link(link, timeNanos, verdict, ready && verdict.reason().isEmpty()));
       }
     }
     Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
@@ -65,7 +67,8 @@ public final class Reporter {
         List.copyOf(links.values()),
         Collections.unmodifiableMap(streams),
         verdicts.resolutions(),
-        verdicts.unresolved());
+        verdicts.unresolved(),
+        Collections.unmodifiableMap(counters));
   }
 
   private LinkReport link(int link, long timeNanos, Verdict verdict, boolean trusted) {

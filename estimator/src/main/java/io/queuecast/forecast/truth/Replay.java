@@ -43,6 +43,7 @@ public final class Replay implements Transit.Observer {
 
   // By link.
   private final LinkWindow[] windows;
+  private final LinkTotals[] totals;
   private final LinkListener[] listeners;
   private final boolean[] workIsBytes;
   private final boolean[] scalesSamples;
@@ -69,8 +70,11 @@ public final class Replay implements Transit.Observer {
    * Starts with empty links.
    *
    * @param tallies by objective
+   * @param totals by link
    */
-  public Replay(GroupPlan plan, List<PeriodTally> tallies, long startNanos) {
+  public Replay(
+      GroupPlan plan, List<PeriodTally> tallies, List<LinkTotals> totals, long startNanos) {
+    this.totals = totals.toArray(LinkTotals[]::new);
     this.plan = plan;
     this.tallies = tallies;
     stepStart = startNanos;
@@ -122,6 +126,11 @@ public final class Replay implements Transit.Observer {
   /** What a link was offered in the window. */
   public LinkWindow window(int link) {
     return windows[link];
+  }
+
+  /** What a link has been offered in all. */
+  public LinkTotals totals(int link) {
+    return totals[link];
   }
 
   /** What a link holds now. */
@@ -228,6 +237,7 @@ public final class Replay implements Transit.Observer {
     double work = workIsBytes[link] ? bytes : 1;
     int place = places[link][stream];
     windows[link].add(place, work, delay, samplingRates[stream]);
+    totals[link].add(bytes, samplingRates[stream], delay == Double.POSITIVE_INFINITY);
     if (isFitted[stream]) {
       listeners[link].offered(
           time, time - stepStart, place, work, scalesSamples[link] ? samplingRates[stream] : 1);

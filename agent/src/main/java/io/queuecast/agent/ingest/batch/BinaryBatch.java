@@ -18,11 +18,17 @@ public final class BinaryBatch {
   public static final int HEADER = 8;
 
   private static final int MARK = 0x89_51_43;
-  private static final int VERSION = 1;
+
+  /**
+   * Version 2 adds a capture's drops. A batch with none is written as version 1, which all agents
+   * read.
+   */
+  private static final int LATEST_VERSION = 2;
 
   private final Map<String, Integer> streams = new LinkedHashMap<>();
   private final VarintWriter rows = new VarintWriter();
   private long time;
+  private int version = 1;
 
   /** The index by which rows name a stream. */
   public int index(String stream) {
@@ -39,13 +45,19 @@ public final class BinaryBatch {
         arrival.packets() == 1
             && arrival.durationNanos() == 0
             && arrival.samplingRate() == 1
-            && arrival.tickNanos() == 0;
+            && arrival.tickNanos() == 0
+            && arrival.captureDrops() == 0;
     row(stream << 1 | (plain ? 0 : 1), arrival.timeNanos(), arrival.bytes());
     if (!plain) {
-      rows.add(arrival.packets())
+      boolean drops = arrival.captureDrops() > 0;
+      rows.add(drops ? -arrival.packets() : arrival.packets())
           .add(arrival.durationNanos())
           .add(arrival.samplingRate())
           .add(arrival.tickNanos());
+      if (drops) {
+        rows.add(arrival.captureDrops());
+        version = LATEST_VERSION;
+      }
     }
   }
 
@@ -68,13 +80,14 @@ public final class BinaryBatch {
   public void clear() {
     rows.clear();
     time = 0;
+    version = 1;
   }
 
   public byte[] toBytes() {
     VarintWriter names = new VarintWriter().add(streams.size());
     streams.keySet().forEach(names::add);
     ByteBuffer out = ByteBuffer.allocate(HEADER + names.size() + rows.size());
-    out.putInt(MARK << 8 | VERSION).putInt(names.size() + rows.size());
+    out.putInt(MARK << 8 | version).putInt(names.size() + rows.size());
     names.copyTo(out);
     rows.copyTo(out);
     return out.array();
@@ -98,9 +111,10 @@ public final class BinaryBatch {
 
   /** Reads a batch as far as its streams' names, or throws a {@link BadBatchException}. */
   public static List<String> names(VarintReader in) {
-    if (in.fixedInt() != (MARK << 8 | VERSION)) {
+    int head = in.fixedInt();
+    if (head >>> 8 != MARK || (head & 0xFF) < 1 || (head & 0xFF) > LATEST_VERSION) {
       throw new BadBatchException(
-          "it is not of version " + VERSION + ", the latest that this release reads");
+          "it is not of version 1 or " + LATEST_VERSION + ", the latest that this release reads");
     } else if (in.fixedInt() != in.remaining()) {
       throw new BadBatchException("it is not as long as its header says");
     }
@@ -145,7 +159,12 @@ public final class BinaryBatch {
   }
 
   private static Arrival extended(long time, long bytes, VarintReader in) {
-    long packets = in.within(1, ArrivalFields.MOST_PACKETS, "a count of packets");
+    long count =
+        in.within(-ArrivalFields.MOST_PACKETS, ArrivalFields.MOST_PACKETS, "a count of packets");
+    if (count == 0) {
+      throw new BadBatchException("a count of packets is out of range");
+    }
+    long packets = Math.abs(count);
     checkSize(packets, bytes);
     return new Arrival(
         time,
@@ -156,7 +175,8 @@ public final class BinaryBatch {
             Math.min(ArrivalFields.LONGEST_DURATION_NANOS, Arrival.LATEST_NANOS - time),
             "a duration"),
         in.within(1, ArrivalFields.MOST_SAMPLING_RATE, "a sampling rate"),
-        in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a tick"));
+        in.within(0, ArrivalFields.LONGEST_DURATION_NANOS, "a tick"),
+        count < 0 ? in.within(1, ArrivalFields.MOST_PACKETS, "a capture's drops") : 0);
   }
 
   private static void checkSize(long packets, long bytes) {

@@ -5,6 +5,7 @@ import io.queuecast.agent.ingest.Bytes;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.TraceReader;
+import io.queuecast.agent.ingest.fields.ArrivalFields;
 import io.queuecast.forecast.Arrival;
 import java.io.BufferedInputStream;
 import java.io.IOException;
@@ -12,21 +13,15 @@ import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** Reads pcap and pcapng, in either byte order, as a stream. */
 public final class CaptureReader implements TraceReader {
   private static final int MICROS = 0xA1B2C3D4;
   private static final int NANOS = 0xA1B23C4D;
-  private static final int SECTION = 0x0A0D0D0A;
-  private static final int SECTION_ORDER = 0x1A2B3C4D;
-  private static final int INTERFACE = 1;
-  private static final int OLD_PACKET = 2;
-  private static final int SIMPLE_PACKET = 3;
-  private static final int PACKET = 6;
-  private static final int RESOLUTION_OPTION = 9;
-  private static final int OFFSET_OPTION = 14;
   private static final int MOST_INTERFACES = 65_536;
   private static final BigInteger SECOND = BigInteger.valueOf(1_000_000_000);
 
@@ -36,6 +31,8 @@ public final class CaptureReader implements TraceReader {
   private final CapturedPacket packet;
   private final boolean blocks;
   private final List<Port> ports = new ArrayList<>();
+  private final CaptureDrops drops = new CaptureDrops();
+
   private ByteOrder order = ByteOrder.BIG_ENDIAN;
   private long records;
 
@@ -43,7 +40,7 @@ public final class CaptureReader implements TraceReader {
     this.in = in;
     packet = new CapturedPacket(settings);
     int magic = ByteBuffer.wrap(Bytes.peek(in, 4)).getInt();
-    blocks = magic == SECTION;
+    blocks = magic == Pcapng.SECTION;
     if (!blocks) {
       order = magic == MICROS || magic == NANOS ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
       ByteBuffer header = next(24);
@@ -57,14 +54,33 @@ public final class CaptureReader implements TraceReader {
 
   public static boolean reads(byte[] head) {
     int magic = head.length < 4 ? 0 : ByteBuffer.wrap(head).getInt();
-    return magic == SECTION
+    return magic == Pcapng.SECTION
         || IntStream.of(MICROS, NANOS)
             .anyMatch(known -> known == magic || known == Integer.reverseBytes(magic));
+  }
+
+  /** Whether its format can report the capture's own drops. */
+  public boolean mayReportDrops() {
+    return blocks;
+  }
+
+  /** Learns of the capture's own drops in advance, from another reader of the same file. */
+  public void readAhead(CaptureReader twin) {
+    twin.drops.scan();
+    try {
+      while (twin.read(ArrivalSink.NOWHERE)) {
+        // It only counts.
+      }
+    } catch (IOException damaged) {
+      // This reader will come to the same place, and say so then.
+    }
+    drops.foresee(twin.drops);
   }
 
   @Override
   public boolean read(ArrivalSink sink) throws IOException {
     if (Bytes.peek(in, 1).length == 0) {
+      drops.summary().ifPresent(sink::note);
       return false;
     }
     records++;
@@ -78,19 +94,20 @@ public final class CaptureReader implements TraceReader {
       ByteBuffer header = next(16);
       Port port = ports.get(0);
       long ticks = unsigned(header, 0) * port.ticksPerSecond.longValue() + unsigned(header, 4);
-      emit(0, ticks, unsigned(header, 12), next(unsigned(header, 8)), sink);
+      emit(0, ticks, unsigned(header, 12), next(unsigned(header, 8)), 0, sink);
     }
     return true;
   }
 
   private void readBlock(ArrivalSink sink) throws IOException {
     ByteBuffer head = next(12);
-    if (head.getInt(0) == SECTION) {
+    if (head.getInt(0) == Pcapng.SECTION) {
       order =
-          head.order(ByteOrder.BIG_ENDIAN).getInt(8) == SECTION_ORDER
+          head.order(ByteOrder.BIG_ENDIAN).getInt(8) == Pcapng.SECTION_ORDER
               ? ByteOrder.BIG_ENDIAN
               : ByteOrder.LITTLE_ENDIAN;
       ports.clear();
+      drops.beginSection();
     }
     long length = unsigned(head.order(order), 4);
     if (length < 12 || length % 4 != 0) {
@@ -101,38 +118,69 @@ public final class CaptureReader implements TraceReader {
       throw new IOException("a block's two lengths differ");
     }
     int type = head.getInt(0);
-    if (type == INTERFACE && ports.size() < MOST_INTERFACES) {
+    if (type == Pcapng.INTERFACE && ports.size() < MOST_INTERFACES) {
       ports.add(port(head.getShort(8) & 0xFFFF, rest));
-    } else if (type == PACKET || type == OLD_PACKET) {
+    } else if (type == Pcapng.PACKET || type == Pcapng.OLD_PACKET) {
       emit(
-          type == PACKET ? head.getInt(8) : head.getShort(8),
+          type == Pcapng.PACKET ? head.getInt(8) : head.getShort(8),
           unsigned(rest, 0) << 32 | unsigned(rest, 4),
           unsigned(rest, 12),
           rest.slice(16, rest.getInt(8)),
+          drops.next(
+              type == Pcapng.PACKET
+                  ? count(
+                      options(rest, 16 + Pcapng.padded(rest.getInt(8))), Pcapng.PACKET_DROPS_OPTION)
+                  : 0),
           sink);
-    } else if (type == SIMPLE_PACKET) {
+    } else if (type == Pcapng.STATISTICS) {
+      Map<Integer, ByteBuffer> options = options(rest, 8);
+      drops.reported(
+          head.getInt(8),
+          count(options, Pcapng.INTERFACE_DROPS_OPTION)
+              + count(options, Pcapng.SYSTEM_DROPS_OPTION));
+
+    } else if (type == Pcapng.SIMPLE_PACKET) {
       sink.reject(Rejection.BAD_TIME, "a simple packet block has no time");
     }
   }
 
   private static Port port(int linkType, ByteBuffer body) {
-    BigInteger ticks = BigInteger.TEN.pow(6);
-    long offset = 0;
-    for (int at = 4;
-        at + 8 <= body.limit() && body.getShort(at) != 0;
-        at += 4 + (((body.getShort(at + 2) & 0xFFFF) + 3) & ~3)) {
-      if (body.getShort(at) == RESOLUTION_OPTION) {
-        ticks =
-            (body.get(at + 4) < 0 ? BigInteger.TWO : BigInteger.TEN).pow(body.get(at + 4) & 0x7F);
-      } else if (body.getShort(at) == OFFSET_OPTION) {
-        offset = body.getLong(at + 4);
-      }
-    }
-    return new Port(linkType, ticks, offset);
+    Map<Integer, ByteBuffer> options = options(body, 4);
+    ByteBuffer resolution = options.get(Pcapng.RESOLUTION_OPTION);
+    ByteBuffer offset = options.get(Pcapng.OFFSET_OPTION);
+    BigInteger ticks =
+        resolution == null
+            ? BigInteger.TEN.pow(6)
+            : (resolution.get(0) < 0 ? BigInteger.TWO : BigInteger.TEN)
+                .pow(resolution.get(0) & 0x7F);
+    return new Port(linkType, ticks, offset == null ? 0 : offset.getLong(0));
   }
 
-  private void emit(int index, long ticks, long length, ByteBuffer captured, ArrivalSink sink) {
-    if (index < 0 || index >= ports.size()) {
+  /** A block's options by their codes. They lie between an offset and its closing length. */
+  private static Map<Integer, ByteBuffer> options(ByteBuffer body, int from) {
+    Map<Integer, ByteBuffer> options = new HashMap<>();
+    for (int at = from;
+        at + 8 <= body.limit() && body.getShort(at) != 0;
+        at += 4 + Pcapng.padded(body.getChar(at + 2))) {
+      options.put(
+          (int) body.getChar(at), body.slice(at + 4, body.getChar(at + 2)).order(body.order()));
+    }
+    return options;
+  }
+
+  /** A counter's value; 0 if it is absent, or is all ones for unknown. */
+  private static long count(Map<Integer, ByteBuffer> options, int code) {
+    ByteBuffer value = options.get(code);
+    return value == null
+        ? 0
+        : Math.max(0, Math.min(ArrivalFields.MOST_PACKETS / 2, value.getLong(0)));
+  }
+
+  private void emit(
+      int index, long ticks, long length, ByteBuffer captured, long lost, ArrivalSink sink) {
+    if (drops.isScanning()) {
+      return;
+    } else if (index < 0 || index >= ports.size()) {
       sink.reject(Rejection.MALFORMED, "a packet is from an interface that was not described");
       return;
     }
@@ -151,6 +199,7 @@ public final class CaptureReader implements TraceReader {
           index,
           port.linkType,
           captured.order(ByteOrder.BIG_ENDIAN),
+          lost,
           sink);
     }
   }

@@ -28,10 +28,23 @@ final class CapturedPacket {
     mss = settings.mss();
   }
 
-  /** The length is the frame's own; only its first bytes may have been captured. */
+  /**
+   * The length is the frame's own; only its first bytes may have been captured.
+   *
+   * @param lost the packets that the capture dropped before it
+   */
   void emit(
-      long timeNanos, long length, int port, int linkType, ByteBuffer frame, ArrivalSink sink) {
+      long timeNanos,
+      long length,
+      int port,
+      int linkType,
+      ByteBuffer frame,
+      long lost,
+      ArrivalSink sink) {
     fields.clear();
+    if (lost > 0) {
+      fields.set(Field.CAPTURE_DROPS, lost);
+    }
     fields.set(Field.IN_INTERFACE, port);
     long headers = 0;
     try {

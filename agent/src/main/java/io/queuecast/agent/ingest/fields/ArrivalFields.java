@@ -159,7 +159,8 @@ public final class ArrivalFields {
         bytes,
         duration,
         settings.samplingRate() > 0 ? settings.samplingRate() : Math.max(1, rate),
-        tick);
+        tick,
+        whole(Field.CAPTURE_DROPS, 0, 0, MOST_PACKETS));
   }
 
   private long time(OptionalLong recordNanos) throws BadRecordException {
@@ -219,7 +220,7 @@ public final class ArrivalFields {
     try {
       value = Long.parseLong(text);
     } catch (NumberFormatException notPlain) {
-      value = spelledWhole(field, text);
+      value = spelledWhole(field.key(), text);
     }
     if (value < least || value > most) {
       throw new BadRecordException(
@@ -236,13 +237,13 @@ public final class ArrivalFields {
   }
 
   /** A whole number as spreadsheets and data frames write it, or −1. */
-  private static long spelledWhole(Field field, String text) throws BadRecordException {
+  public static long spelledWhole(String name, String text) throws BadRecordException {
     if (text.length() > 32) {
       return -1;
     } else if (text.matches("[1-9]\\d{0,2}[.,]000")) {
       throw new BadRecordException(
           Rejection.BAD_VALUE,
-          field.key()
+          name
               + " "
               + Texts.quote(text)
               + " could have decimals or a thousands separator; save it in plain digits",

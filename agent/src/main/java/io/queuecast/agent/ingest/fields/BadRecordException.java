@@ -4,7 +4,7 @@ import io.queuecast.agent.ingest.ArrivalSink;
 import io.queuecast.agent.ingest.Rejection;
 
 /** One record cannot be used. Such records are routine, so this carries no stack trace. */
-final class BadRecordException extends Exception {
+public final class BadRecordException extends Exception {
   private static final long serialVersionUID = 1;
 
   private final Rejection reason;
@@ -18,7 +18,7 @@ final class BadRecordException extends Exception {
     this.ambiguous = ambiguous;
   }
 
-  BadRecordException(Rejection reason, String problem) {
+  public BadRecordException(Rejection reason, String problem) {
     this(reason, problem, false);
   }
 

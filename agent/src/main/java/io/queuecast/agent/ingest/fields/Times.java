@@ -67,13 +67,13 @@ public final class Times {
   /** Whether 1,250 can only be a decimal, as in a table whose cells are not parted by commas. */
   public boolean commaIsDecimal;
 
-  Times(InputSettings settings, boolean inSequence) {
+  public Times(InputSettings settings, boolean inSequence) {
     this.settings = settings;
     this.inSequence = inSequence;
   }
 
   /** A point in time. A number is in the unit given, or with 0 in the one that its size shows. */
-  long point(String text, long unitNanos) throws BadRecordException {
+  public long point(String text, long unitNanos) throws BadRecordException {
     long nanos =
         read(text, settings.timeUnitNanos() > 0 ? settings.timeUnitNanos() : unitNanos, true);
     last = nanos;

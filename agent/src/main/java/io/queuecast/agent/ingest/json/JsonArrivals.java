@@ -213,6 +213,9 @@ public final class JsonArrivals {
         json.writeFieldName("duration");
         json.writeNumber(Seconds.format(duration));
       }
+      if (arrival.captureDrops() > 0) {
+        json.writeNumberField("capture_drops", arrival.captureDrops());
+      }
       if (arrival.samplingRate() > 1) {
         json.writeNumberField("sampling_rate", arrival.samplingRate());
       }

@@ -87,6 +87,7 @@ public final class RecordDecoder {
                 a.bytes(),
                 a.durationNanos(),
                 samplingRate,
-                a.tickNanos()));
+                a.tickNanos(),
+                a.captureDrops()));
   }
 }

@@ -93,10 +93,20 @@ public final class Trace implements AutoCloseable {
   /** Opens a file, or standard input for {@code -}. */
   public static Trace open(String file, InputSettings settings, Rejections rejections) {
     try {
-      return file.equals("-")
-          ? new Trace("standard input", 0, System.in, settings, rejections)
-          : new Trace(
+      if (file.equals("-")) {
+        return new Trace("standard input", 0, System.in, settings, rejections);
+      }
+      Trace trace =
+          new Trace(
               file, Files.size(Path.of(file)), new FileInputStream(file), settings, rejections);
+      if (trace.reader instanceof CaptureReader capture
+          && capture.mayReportDrops()
+          && Files.isRegularFile(Path.of(file))) {
+        try (Trace twin = new Trace(file, 0, new FileInputStream(file), settings, rejections)) {
+          capture.readAhead((CaptureReader) twin.reader);
+        }
+      }
+      return trace;
     } catch (IOException e) {
       throw BadInputException.of(file, e);
     }

@@ -235,7 +235,7 @@ record TableLayout(
     return new TableLayout(delimiter, changed, header, format.equals("times") ? "gaps" : format);
   }
 
-  private int timeColumn() {
+  int timeColumn() {
     return IntStream.range(0, columns.size())
         .filter(
             c ->

@@ -1,0 +1,73 @@
+package io.queuecast.agent.cli;
+
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.feed.Groups;
+import io.queuecast.agent.ingest.InputSettings;
+import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.ingest.source.MergedTraces;
+import io.queuecast.network.PacketStream;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Traces whose rows are given their streams by a configuration. */
+final class NamedTraces implements AutoCloseable {
+  private final MergedTraces rows;
+  private final Groups groups;
+  private final Rejections rejections = new Rejections();
+  private final boolean hasRules;
+
+  /** The stream of rows that name none, if the configuration fits only one and has no rules. */
+  private final Optional<String> onlyStream;
+
+  /** Opens the traces, and waits for the first row of each. */
+  NamedTraces(List<MergedTraces.Source> sources, Config config, InputSettings input) {
+    groups = new Groups(config);
+    groups.requireKnown(sources);
+    hasRules = !input.rules().isEmpty();
+    List<String> fitted =
+        config.network().streams().stream()
+            .filter(stream -> stream.model().isEmpty())
+            .map(PacketStream::name)
+            .toList();
+    onlyStream = fitted.stream().findFirst().filter(any -> fitted.size() == 1 && !hasRules);
+    rows = new MergedTraces(sources, input, rejections);
+  }
+
+  /**
+   * The next row of a stream that takes arrivals, or null at the end. Others are counted and
+   * logged.
+   */
+  MergedTraces.@Nullable Row next() {
+    for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
+      String trace = rows.name(row.source());
+      if (row.record().stream() == null && onlyStream.isPresent()) {
+        return new MergedTraces.Row(
+            new StreamArrival(onlyStream.get(), row.record().arrival()),
+            row.source(),
+            row.turnNanos());
+      } else if (row.record().stream() == null && !hasRules) {
+        throw rows.unnamed(row);
+      } else if (groups.place(row.record().stream()) != null) {
+        return row;
+      }
+      groups.reject(row.record(), () -> trace + ": ", rejections);
+    }
+    return null;
+  }
+
+  /** As {@link MergedTraces#progress}. */
+  double progress() {
+    return rows.progress();
+  }
+
+  long rejected() {
+    return rejections.total();
+  }
+
+  @Override
+  public void close() {
+    rows.close();
+  }
+}

@@ -1,0 +1,26 @@
+package io.queuecast.agent.cli;
+
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.agent.text.Texts;
+import java.util.function.Function;
+
+/** Reads options' values with the configuration's own parsers. */
+final class OptionValues {
+  private OptionValues() {}
+
+  /** The parser's complaint continues a sentence that begins with the value. */
+  static <T> T parse(String option, String value, Function<String, T> parser) {
+    try {
+      return parser.apply(value);
+    } catch (IllegalArgumentException e) {
+      throw new BadInputException(option + " " + Texts.quote(value) + " " + e.getMessage());
+    }
+  }
+
+  static int port(int port) {
+    if (port < 0 || port > 65535) {
+      throw new BadInputException("--port " + port + " is not a port from 0 to 65535");
+    }
+    return port;
+  }
+}

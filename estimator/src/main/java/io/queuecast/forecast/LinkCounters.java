@@ -1,0 +1,13 @@
+package io.queuecast.forecast;
+
+import java.util.OptionalLong;
+
+/**
+ * A link's totals so far, to hold against a device's own counters. They outlast windows and
+ * restarts.
+ *
+ * @param offeredPackets dropped ones included
+ * @param offeredBytes with the link's overhead
+ * @param replayedDrops empty while its traffic is sampled, when the replay drops next to nothing
+ */
+public record LinkCounters(long offeredPackets, long offeredBytes, OptionalLong replayedDrops) {}

@@ -1,0 +1,105 @@
+package io.queuecast.simulation.calibration;
+
+import io.queuecast.network.Link;
+import io.queuecast.network.Network;
+import io.queuecast.queue.Buffer;
+import io.queuecast.queue.Service;
+import io.queuecast.simulation.ReplayedLink;
+import io.queuecast.simulation.link.Transit;
+import io.queuecast.simulation.random.SplitMix64;
+import io.queuecast.simulation.sender.DeclaredTraffic;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** The packets that one link is offered when recorded arrivals go through the links before it. */
+public final class OfferedPackets {
+  private final Network network;
+  private final int link;
+  private final Transit transit;
+  private final SplitMix64 random = new SplitMix64(1);
+  private @Nullable DeclaredTraffic declared;
+  private long[] times = new long[1024];
+  private float[] sizes = new float[times.length];
+  private int count;
+
+  public OfferedPackets(Network network, String linkName) {
+    this.network = network;
+    link = network.linkIndex(linkName);
+    transit =
+        new Transit(
+            network,
+            1e9,
+            random,
+            new Transit.Observer() {
+              @Override
+              public void offered(long time, int at, int stream, double bytes, double delay) {
+                if (at == link) {
+                  keep(time, bytes);
+                }
+              }
+
+              @Override
+              public void finished(int stream, long tag, double delay) {}
+            });
+  }
+
+  /** Sends the next packet in order of time, after those of the declared streams that are due. */
+  public void send(long timeNanos, int stream, double bytes) {
+    DeclaredTraffic others =
+        declared == null ? new DeclaredTraffic(network, timeNanos, random) : declared;
+    declared = others;
+    while (others.nextNanos() < timeNanos) {
+      others.sendNext(
+          (time, own) -> transit.enter(time, own, network.streams().get(own).packetBytes(), 0));
+    }
+    transit.enter(timeNanos, stream, bytes, 0);
+  }
+
+  private void keep(long time, double bytes) {
+    if (count == times.length) {
+      times = Arrays.copyOf(times, count + count / 2);
+      sizes = Arrays.copyOf(sizes, times.length);
+    }
+    times[count] = time;
+    sizes[count++] = (float) bytes;
+  }
+
+  public int count() {
+    return count;
+  }
+
+  /** The time of the first. There must be one. */
+  public long firstNanos() {
+    return times[0];
+  }
+
+  public long lastNanos() {
+    return times[count - 1];
+  }
+
+  Link link() {
+    return network.links().get(link);
+  }
+
+  /** The times of the packets that the link would drop at another rate and buffer. */
+  long[] drops(double bitsPerSecond, Buffer buffer) {
+    ReplayedLink queue =
+        new ReplayedLink(new Link("", new Service.Rate(bitsPerSecond), buffer), 1e9);
+    LongStream.Builder drops = LongStream.builder();
+    for (int i = 0; i < count; i++) {
+      if (queue.admits(times[i], sizes[i])) {
+        queue.take(sizes[i]);
+      } else {
+        drops.add(times[i]);
+      }
+    }
+    return drops.build().toArray();
+  }
+
+  /** The smallest buffer in bytes that takes any one of them. */
+  long largestBytes() {
+    return (long) Math.ceil(IntStream.range(0, count).mapToDouble(i -> sizes[i]).max().orElse(1));
+  }
+}
