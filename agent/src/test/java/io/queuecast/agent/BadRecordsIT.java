@@ -117,7 +117,9 @@ class BadRecordsIT {
       JsonNode forecast = latest(agent.url, "loss");
       assertThat(forecast.get("reason").asText()).isEqualTo("late");
       assertThat(forecast.has("violation_probability")).isFalse();
-      assertThat(forecast.get("replayed_periods").asInt()).isEqualTo(9);
+      assertThat(forecast.get("replayed_periods").asInt())
+          .as("only those before b began")
+          .isEqualTo(10);
       assertThat(Web.series(agent.url, "forecast_unresolved{objective=\"loss\",reason=\"late\"}"))
           .isOne();
       assertThat(Web.series(agent.url, "stream_late_arrivals_total{stream=\"a\"}")).isZero();

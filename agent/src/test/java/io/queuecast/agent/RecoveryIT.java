@@ -86,7 +86,7 @@ class RecoveryIT {
       // saved.
       for (int seconds = 0;
           seconds < 40
-              || Web.json(first.url + "/v1/forecasts").at("/forecasts/0/time").asInt() < 25;
+              || Web.json(first.url + "/v1/forecasts").at("/forecasts/0/time").asInt() < 45;
           seconds++) {
         assertThat(seconds).isLessThan(400);
         second.run();

@@ -110,8 +110,10 @@ final class AfterQueueDetector {
     boolean spaced =
         Math.abs(sent - bytes) < JITTER * bytes || Math.abs(sent - lastBytes) < JITTER * lastBytes;
     spacedBytes += spaced ? bytes : 0;
-    inSpaced += busyBytes >= shortestSpaced && spacedBytes > busyBytes * 2 / 3 ? bytes : 0;
-    inLong += busyBytes >= LONG_PACKETS * largestPacket ? bytes : 0;
+    boolean keptUp = slowBacklog > largestPacket; // The jitter's allowance alone makes no stretch.
+    inSpaced +=
+        keptUp && busyBytes >= shortestSpaced && spacedBytes > busyBytes * 2 / 3 ? bytes : 0;
+    inLong += keptUp && busyBytes >= LONG_PACKETS * largestPacket ? bytes : 0;
     lastNanos = timeNanos;
     lastBytes = bytes;
   }
