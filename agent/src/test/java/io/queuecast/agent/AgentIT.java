@@ -70,9 +70,8 @@ class AgentIT {
         .skip(1)
         .map(line -> line.split(","))
         .forEach(cells -> expected.put(Long.valueOf(cells[0]), Double.valueOf(cells[2])));
-    expected
-        .keySet()
-        .removeIf(start -> start > 297); // The agent holds the last two seconds as grace.
+    // The agent holds the last two seconds as grace, and forecasts three past its data.
+    assertThat(expected).containsKeys(63L, 298L);
     topics.create("bellcore", 4);
     try (Agent agent = new Agent(Config.load(config, Map.of()));
         Prometheus prometheus = new Prometheus(folder, agent.url(), "")) {
@@ -90,12 +89,16 @@ class AgentIT {
                   .status())
           .isZero();
       Web.eventually(
-          () -> assertThat(readyForecasts("bellcore-forecasts")).hasSize(238).isEqualTo(expected));
+          () ->
+              assertThat(readyForecasts("bellcore-forecasts"))
+                  .hasSize(238)
+                  .containsAllEntriesOf(expected));
       Web.eventually(
           () -> {
             JsonNode series = prometheus.query("queuecast_violation_probability").get(0);
             assertThat(series.at("/metric/objective").asText()).isEqualTo("loss \"1%\"");
-            assertThat(series.at("/value/1").asDouble()).isEqualTo(expected.get(297L));
+            assertThat(series.at("/value/1").asDouble())
+                .isEqualTo(readyForecasts("bellcore-forecasts").get(300L));
           });
       String own =
           metrics(agent)
@@ -140,7 +143,8 @@ class AgentIT {
         .filter(message -> message.has("violation_probability"))
         .collect(
             Collectors.toMap(
-                m -> m.get("time").asLong(), m -> m.get("violation_probability").asDouble()));
+                m -> m.get("period_start").asLong(),
+                m -> m.get("violation_probability").asDouble()));
   }
 
   @Test

@@ -42,7 +42,8 @@ class BadRecordsTest {
   }
 
   private Path config(FaultyTraffic traffic) throws IOException {
-    return Files.writeString(folder.resolve("c.yaml"), FaultyTraffic.network(Map.of("s", traffic)));
+    return Files.writeString(
+        folder.resolve("c.yaml"), "lead: 0s\n" + FaultyTraffic.network(Map.of("s", traffic)));
   }
 
   @ParameterizedTest

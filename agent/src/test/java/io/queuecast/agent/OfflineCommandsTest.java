@@ -125,8 +125,11 @@ class OfflineCommandsTest {
         .isZero();
     String page = Browser.render(report.toUri().toString(), folder.resolve("profile"));
     assertThat(page)
-        .contains("<h2>&lt;/script&gt;&lt;img src=x&gt;</h2>", "<h2>The last fit at l: mmpp")
+        .contains(
+            "<h2>&lt;/script&gt;&lt;img src=x&gt;</h2>",
+            "<h2>The last fit at l: mmpp",
+            "<th>sum of levels</th>")
         .doesNotContain("<img");
-    assertThat(page.split("<canvas", -1)).hasSize(3);
+    assertThat(page.split("<canvas", -1)).hasSize(4);
   }
 }

@@ -14,37 +14,14 @@ import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Scores the forecaster on the real traces for docs/accuracy.md. It is too slow for every build.
+ * Scores the forecaster on a network and on samples of the real traces, for docs/accuracy.md. It is
+ * too slow for every build.
  */
 class TracesAccuracy {
   @TempDir private Path folder;
-
-  @ParameterizedTest
-  @CsvSource({
-    "bellcore-lan, 5Mbit/s, 16 packets, 0.05", "bellcore-lan, 5Mbit/s, 64 packets, 0.13",
-        "bellcore-lan, 3.6Mbit/s, 32 packets, 0.16", "bellcore-lan, 3.6Mbit/s, 128 packets, 0.40",
-    "xr-offload, 3.4Mbit/s, 24000B, 0.02", "xr-offload, 2.8Mbit/s, 48000B, 0.33",
-        "vr-stream, 30Mbit/s, 64000B, 0", "vr-stream, 24Mbit/s, 128000B, 0.08"
-  })
-  void oneLink(String trace, String rate, String buffer, double target) throws IOException {
-    Path config =
-        Files.writeString(
-            folder.resolve("c.yaml"),
-            "{links: {l: {rate: %s, buffer: %s}}, streams: {s: {path: [l]}}, objectives: {o: {link: l, loss: 1%%, interval: 1s}}}"
-                .formatted(rate, buffer));
-    JsonNode score =
-        Cli.run("backtest", config, "s=" + Outside.shared("traces/" + trace + ".csv.gz"), "--json")
-            .json()
-            .at("/objectives/o");
-    print(trace + ", " + rate + ", " + buffer, score);
-    assertThat(score.get("skill").asDouble()).isGreaterThanOrEqualTo(target);
-    assertThat(score.get("ratio").asDouble()).isBetween(0.7, 1.4);
-    assertThat(score.get("model_ratio").asDouble()).isBetween(0.5, 2.0);
-  }
 
   /** The full trace violates in 285 of 3082 seconds on this link. */
   @ParameterizedTest

@@ -69,7 +69,7 @@ public class StepBenchmark {
     Fitted fitted = fit.add(steps.get(next++ % steps.size()), 1.0 / slots).orElseThrow();
     ModelledLink link =
         new ModelledLink(
-            fitted.model(), 8e-6 / megabits, 0, new Buffer.Packets((int) (2 * packetsPerSlot)));
+            fitted.model(), 8e-6 / megabits, 0, new Buffer.Packets((int) (2 * packetsPerSlot)), 1);
     Outlook outlook =
         link.counting(stream -> true)
             .solve(Criterion.loss(new Period.Interval(1_000_000_000), 0.01), Discretization.LIVE);

@@ -9,6 +9,8 @@ import java.util.OptionalDouble;
  *
  * @param prediction present exactly when the state is {@link ForecastState#READY}
  * @param reason present only when the state is {@link ForecastState#UNRESOLVED}
+ * @param periodStartNanos when the period that the probability is for starts: a {@linkplain
+ *     Timing#leadNanos lead} after the time
  */
 public record Forecast(
     Objective objective,
@@ -16,15 +18,16 @@ public record Forecast(
     ForecastState state,
     Optional<Prediction> prediction,
     History history,
-    Optional<UnresolvedReason> reason) {
-  /** A forecast with no reason to give. */
+    Optional<UnresolvedReason> reason,
+    long periodStartNanos) {
+  /** A forecast with no reason to give, of a period that starts at its time. */
   public Forecast(
       Objective objective,
       long timeNanos,
       ForecastState state,
       Optional<Prediction> prediction,
       History history) {
-    this(objective, timeNanos, state, prediction, history, Optional.empty());
+    this(objective, timeNanos, state, prediction, history, Optional.empty(), timeNanos);
   }
 
   /**
@@ -43,7 +46,8 @@ public record Forecast(
 
   /** This forecast without its probability, once it is no longer current. */
   public Forecast withdrawn(ForecastState why) {
-    return new Forecast(objective, timeNanos, why, Optional.empty(), history);
+    return new Forecast(
+        objective, timeNanos, why, Optional.empty(), history, Optional.empty(), periodStartNanos);
   }
 
   /** This forecast without its probability, once its input is known to be at fault. */
@@ -54,6 +58,7 @@ public record Forecast(
         ForecastState.UNRESOLVED,
         Optional.empty(),
         history,
-        Optional.of(why));
+        Optional.of(why),
+        periodStartNanos);
   }
 }

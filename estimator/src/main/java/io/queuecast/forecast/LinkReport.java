@@ -36,8 +36,18 @@ public record LinkReport(
   /** One stream on the link. */
   public record Share(double packetsPerSecond, double utilization, Optional<Predicted> predicted) {}
 
-  /** The model of the link's traffic, and what it says of all its packets. */
-  public record Fit(SlotModel model, Predicted predicted) {}
+  /**
+   * The model of the link's traffic, and what it says of all its packets.
+   *
+   * @param usableBuffer the share of the buffer that the model is solved on. Below 1, the rest is
+   *     taken by bursts too short for it to show
+   */
+  public record Fit(SlotModel model, Predicted predicted, double usableBuffer) {
+    /** A model that is solved on the whole buffer. */
+    public Fit(SlotModel model, Predicted predicted) {
+      this(model, predicted, 1);
+    }
+  }
 
   /**
    * Whether it has traffic that no model describes.

@@ -18,6 +18,7 @@ public final class Scorecard {
   private final long[] violations = new long[EDGES.length - 1];
   private final double[] forecasts = new double[EDGES.length - 1];
   private double modelForecasts;
+  private double modelBrier;
   private double brier;
   private double baselineBrier;
 
@@ -37,6 +38,7 @@ public final class Scorecard {
     violations[bin] += happened;
     forecasts[bin] += p;
     brier += (p - happened) * (p - happened);
+    modelBrier += Math.pow(outcome.prediction().get().modelProbability() - happened, 2);
     baselineBrier += (outcome.baseline() - happened) * (outcome.baseline() - happened);
   }
 
@@ -53,9 +55,18 @@ public final class Scorecard {
    * violated and some did not: the baseline is never 0 or 1, so it would then lose to any constant.
    */
   public OptionalDouble skill() {
+    return skill(brier);
+  }
+
+  /** The same for the queueing model's own probabilities. */
+  public OptionalDouble modelSkill() {
+    return skill(modelBrier);
+  }
+
+  private OptionalDouble skill(double loss) {
     return violations() == 0 || violations() == periods()
         ? OptionalDouble.empty()
-        : OptionalDouble.of(1 - brier / baselineBrier);
+        : OptionalDouble.of(1 - loss / baselineBrier);
   }
 
   /** Violations forecast over violations seen: 1 is calibrated. Empty if none was seen. */

@@ -1,6 +1,7 @@
 package io.queuecast.forecast;
 
 import io.queuecast.fit.SlotModel;
+import io.queuecast.forecast.model.Allowance;
 import io.queuecast.forecast.model.ObjectiveParts;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Start;
@@ -18,6 +19,7 @@ import io.queuecast.traffic.OnOff;
 import io.queuecast.traffic.marked.MarkedTraffic;
 import io.queuecast.traffic.marked.Reduction;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -29,6 +31,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -36,7 +40,9 @@ import java.util.stream.Stream;
  * report, so it may run on any thread.
  *
  * <p>New traffic is independent of what is there, and reaches every link of its route as it was
- * sent, unsmoothed and unthinned, which errs towards refusing.
+ * sent, unsmoothed and unthinned, which errs towards refusing. So does the allowance for drift:
+ * where a reported level is above its model's, so are the levels here, and where it is below, they
+ * are the model's.
  */
 public final class WhatIf {
   /** The phases kept of the new traffic, and of the new and the present together. */
@@ -128,23 +134,21 @@ public final class WhatIf {
   public Admission admit(PacketStream wanted, List<PacketStream> held) {
     List<Objective> objectives = Admission.affected(group, wanted.route().links());
     Map<String, SlotModel> present = with(fitted(), held);
+    Function<Map<String, SlotModel>, double[]> levels = levels(objectives);
     return Admission.search(
         wanted.count(),
         objectives,
         copies ->
-            levels(
-                objectives,
-                copies == 0 ? present : with(present, List.of(wanted.withCount(copies)))));
+            levels.apply(copies == 0 ? present : with(present, List.of(wanted.withCount(copies)))));
   }
 
-  /** Only whether they fit, which takes one solution where {@link #admit} takes about ten. */
+  /** Only whether they fit, which takes two solutions where {@link #admit} takes about ten. */
   public boolean fits(PacketStream wanted, List<PacketStream> held) {
     List<Objective> objectives = Admission.affected(group, wanted.route().links());
     return Admission.worstBreach(
             objectives,
-            levels(
-                objectives,
-                with(fitted(), Stream.concat(held.stream(), Stream.of(wanted)).toList())))
+            levels(objectives)
+                .apply(with(fitted(), Stream.concat(held.stream(), Stream.of(wanted)).toList())))
         .isEmpty();
   }
 
@@ -162,6 +166,7 @@ public final class WhatIf {
       return OptionalDouble.empty();
     }
     List<Objective> objectives = Admission.affected(group, shares.keySet());
+    Function<Map<String, SlotModel>, double[]> levels = levels(objectives);
     double high = Math.min(MOST_GROWTH, 2 / load(link, present.get(link)));
     double low = Math.min(1, high) / 16;
     for (int round = 0; round < GROWTH_ROUNDS; round++) {
@@ -169,7 +174,7 @@ public final class WhatIf {
       Map<String, SlotModel> models = new HashMap<>(present);
       models.replaceAll(
           (name, model) -> model.scaled(1 + (middle - 1) * shares.getOrDefault(name, 0.0)));
-      if (Admission.worstBreach(objectives, levels(objectives, models)).isEmpty()) {
+      if (Admission.worstBreach(objectives, levels.apply(models)).isEmpty()) {
         low = middle;
       } else {
         high = middle;
@@ -256,7 +261,39 @@ public final class WhatIf {
     return grown;
   }
 
-  private double[] levels(List<Objective> objectives, Map<String, SlotModel> models) {
+  private double usableBuffer(String link) {
+    return report.links().stream()
+        .filter(own -> own.link().equals(link))
+        .flatMap(own -> own.fit().stream())
+        .mapToDouble(LinkReport.Fit::usableBuffer)
+        .findAny()
+        .orElse(1);
+  }
+
+  /** The objectives' levels on other models, with the allowance that their reported levels have. */
+  private Function<Map<String, SlotModel>, double[]> levels(List<Objective> objectives) {
+    double[] present = modelLevels(objectives, fitted());
+    List<Allowance> allowances =
+        IntStream.range(0, present.length)
+            .mapToObj(i -> Allowance.between(present[i], reportedLevel(objectives.get(i))))
+            .toList();
+    return models -> {
+      double[] levels = modelLevels(objectives, models);
+      Arrays.setAll(levels, i -> allowances.get(i).on(levels[i]));
+      return levels;
+    };
+  }
+
+  private double reportedLevel(Objective objective) {
+    return report.forecasts().stream()
+        .filter(forecast -> forecast.objective().equals(objective))
+        .flatMap(forecast -> forecast.prediction().stream())
+        .mapToDouble(Prediction::level)
+        .findAny()
+        .orElse(0);
+  }
+
+  private double[] modelLevels(List<Objective> objectives, Map<String, SlotModel> models) {
     Map<Integer, ModelledLink> links = new HashMap<>();
     Set<String> overloaded = new HashSet<>();
     models.forEach(
@@ -271,7 +308,8 @@ public final class WhatIf {
                   model,
                   link.service().meanSeconds(1),
                   link.service().variability(),
-                  link.buffer()));
+                  link.buffer(),
+                  usableBuffer(name)));
         });
     return objectives.stream()
         .mapToDouble(
@@ -316,7 +354,7 @@ public final class WhatIf {
                 .map(
                     part ->
                         part
-                            .solve(Objects.requireNonNull(links.get(part.link())), () -> {})
+                            .solve(Objects.requireNonNull(links.get(part.link())), 0, () -> {})
                             .stream()
                             .map(outlook -> outlook.from(Start.STATIONARY))
                             .toList())

@@ -100,7 +100,11 @@ final class Window {
           reason.isPresent()
               ? Solution.none(ForecastState.UNRESOLVED)
               : state == ForecastState.READY ? models.get(objective).solve() : Solution.none(state);
-      Forecast forecast = scores.get(objective).forecast(endedNanos, solution);
+
+      Forecast forecast =
+          scores
+              .get(objective)
+              .forecast(endedNanos, solution, models.get(objective).load(endedNanos));
       forecasts.add(reason.map(forecast::unresolved).orElse(forecast));
     }
     return reporter.report(endedNanos, List.copyOf(forecasts), state == ForecastState.READY);

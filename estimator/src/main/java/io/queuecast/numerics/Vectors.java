@@ -1,6 +1,7 @@
 package io.queuecast.numerics;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** Loops over plain arrays, written so that the JIT compiler vectorises them. */
 public final class Vectors {
@@ -64,7 +65,11 @@ public final class Vectors {
 
   /** A square matrix to a power of 1 or more. */
   public static double[][] power(double[][] a, long exponent) {
-    if (exponent == 1) {
+    if (exponent == 0) {
+      return IntStream.range(0, a.length)
+          .mapToObj(i -> IntStream.range(0, a.length).mapToDouble(j -> i == j ? 1 : 0).toArray())
+          .toArray(double[][]::new);
+    } else if (exponent == 1) {
       return a;
     }
     double[][] left = power(a, exponent % 2 == 0 ? exponent / 2 : exponent - 1);

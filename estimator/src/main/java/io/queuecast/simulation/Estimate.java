@@ -1,5 +1,6 @@
 package io.queuecast.simulation;
 
+import io.queuecast.Internal;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 import org.apache.commons.math3.distribution.TDistribution;
@@ -10,8 +11,14 @@ import org.apache.commons.math3.distribution.TDistribution;
  * @param halfWidth of its 95% confidence interval
  */
 public record Estimate(double value, double halfWidth) {
-  /** The ratio of two sums over independent runs, with its interval by the delta method. */
-  static <T> Estimate ratio(List<T> runs, ToDoubleFunction<T> above, ToDoubleFunction<T> below) {
+  /**
+   * The ratio of two sums over independent runs, with its interval by the delta method.
+   *
+   * @hidden
+   */
+  @Internal
+  public static <T> Estimate ratio(
+      List<T> runs, ToDoubleFunction<T> above, ToDoubleFunction<T> below) {
     int n = runs.size();
     double total = runs.stream().mapToDouble(below).sum();
     if (total == 0) {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
@@ -251,19 +252,34 @@ final class ForecasterVersion1 {
   }
 
   private ScoreSnapshot score(String name, byte[] fingerprint) {
+    ScoreSnapshot.Sums record = new ScoreSnapshot.Sums(recordSums(), recordSums(), in.real());
+    double remembered = in.real();
+    // The candidates' weights, and whether they were this step's. Both followed from the sums.
+    in.reals(CANDIDATES);
+    in.flag();
     return new ScoreSnapshot(
         name,
         fingerprint,
-        new ScoreSnapshot.Sums(in.reals(RECORD_SUMS), in.reals(RECORD_SUMS), in.real(), in.real()),
-        in.reals(CANDIDATES),
-        in.flag(),
+        record,
+        remembered,
+        Optional.empty(),
         // The last record that could not be replayed. It left the next window unscored too.
         in.integer() + dimensions.windowNanos(),
         in.integer(),
         in.integer(),
         in.integer(),
         new TallySnapshot(counted(this::counts), in.flag(), in.integer(), in.integer()),
-        counted(() -> in.optional(this::predicted)));
+        counted(() -> in.optional(this::predicted)),
+        List.of());
+  }
+
+  /** Of the products of the candidates' errors, only the two models' squares are still kept. */
+  private double[] recordSums() {
+    double[] sums = in.reals(RECORD_SUMS);
+    return DoubleStream.concat(
+            DoubleStream.of(sums[0], sums[CANDIDATES + 1]),
+            DoubleStream.of(sums).skip(CANDIDATES * CANDIDATES))
+        .toArray();
   }
 
   private TallySnapshot.Counts counts() {
@@ -272,8 +288,15 @@ final class ForecasterVersion1 {
   }
 
   private ScoreSnapshot.Predicted predicted() {
+    double[] candidates = in.reals(CANDIDATES);
+    double probability = in.real();
+    double level = in.real();
     return new ScoreSnapshot.Predicted(
-        in.reals(CANDIDATES), in.real(), in.real(), in.real(), in.text());
+        new ScoreSnapshot.Figures(probability, level, in.real(), in.text(), level),
+        new double[0],
+        candidates[0],
+        candidates[1],
+        candidates[2]);
   }
 
   private double[][] matrix(int rows, int columns) {

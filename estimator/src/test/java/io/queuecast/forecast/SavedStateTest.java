@@ -23,7 +23,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Random;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SavedStateTest {
   private static final long SECOND = 1_000_000_000;
@@ -138,19 +141,22 @@ class SavedStateTest {
     return report.forecasts().stream().map(forecast -> forecast.history().periods()).toList();
   }
 
-  @Test
-  void savingAndRestoringOnTheWayChangesNothing() {
+  @ParameterizedTest
+  @ValueSource(longs = {0, 3 * SECOND})
+  void savingAndRestoringOnTheWayChangesNothing(long leadNanos) {
     Network network = network(EDGE, LOSS, FEC, FRAMES);
-    Host whole = new Host(network).play(0, 24);
+    Supplier<Host> hosts =
+        () -> new Host(network, new Timing(8 * SECOND, SECOND, leadNanos), Watchdog.NONE);
+    Host whole = hosts.get().play(0, 24);
     assertThat(whole.last.forecasts().get(2).prediction().orElseThrow().model()).isEqualTo("dbmap");
     assertThat(whole.last.forecasts()).allMatch(forecast -> forecast.history().violations() > 0);
 
     List<Object> said = new ArrayList<>();
-    Host host = new Host(network);
+    Host host = hosts.get();
     double from = 0;
     for (double to : new double[] {0, 0.7, 4.2, 9.6, 12.5, 13.1, 17.9, 24}) {
       said.addAll(host.play(from, to).said);
-      Host next = new Host(network);
+      Host next = hosts.get();
       assertThat(
               next.forecaster
                   .restore(host.forecaster.save())
@@ -173,11 +179,18 @@ class SavedStateTest {
       assertThat(states(restored.forecaster.restore(in.readAllBytes()).orElseThrow()))
           .containsOnly(ForecastState.READY);
     }
-    assertThat(restored.play(12.5, 16).last.forecasts())
+    Report report = restored.play(12.5, 16).last;
+    Report expected = whole.play(12.5, 16).last;
+    // That format has no long memory, so the corrected figures start from the models' own.
+    assertThat(report.forecasts())
+        .allMatch(forecast -> forecast.prediction().isPresent())
+        .usingRecursiveComparison()
+        .ignoringFieldsMatchingRegexes(".*history.(skill|ratio)", ".*prediction")
+        .isEqualTo(expected.forecasts());
+    assertThat(figures(report).subList(1, 4))
         .usingRecursiveComparison()
         .withEqualsForType((a, b) -> Math.abs(a - b) < 1e-6, Double.class)
-        .ignoringFieldsMatchingRegexes(".*history.(skill|ratio)")
-        .isEqualTo(whole.play(12.5, 16).last.forecasts());
+        .isEqualTo(figures(expected).subList(1, 4));
   }
 
   @Test

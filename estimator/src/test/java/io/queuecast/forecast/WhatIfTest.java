@@ -25,6 +25,44 @@ import org.junit.jupiter.api.Test;
 class WhatIfTest {
   private static final long SECOND = 1_000_000_000;
 
+  @Test
+  void admissionStartsFromTheReportedLevelWhereThatIsAboveTheModels() {
+    Route route = Route.path(List.of("l"));
+    Network network =
+        new Network(
+            List.of(new Link("l", new Service.Rate(8e6), new Buffer.Packets(100))),
+            List.of(PacketStream.fitted("s", route, 1000)),
+            List.of(
+                new Objective(
+                    "o",
+                    Objective.Scope.LINK,
+                    "l",
+                    Criterion.loss(new Period.Interval(SECOND), 0),
+                    OptionalDouble.of(0.01))));
+    List<Report> reports = new ArrayList<>();
+    Forecaster forecaster =
+        new Forecaster(network, new Timing(20 * SECOND, SECOND), reports::add, outcome -> {});
+    SplittableRandom random = new SplittableRandom(1);
+    // Bursts overflow the buffer every ten seconds, but not in the last window.
+    for (double time = 0;
+        time < 130;
+        time += random.nextExponential() / (time < 100 && time % 10 < 0.05 ? 4000 : 400)) {
+      forecaster.offer(0, (long) (time * SECOND), 0);
+    }
+    forecaster.advanceTo(130 * SECOND);
+    Report report = reports.get(129);
+    Prediction prediction = report.forecasts().get(0).prediction().orElseThrow();
+    WhatIf whatIf = new WhatIf(network, report);
+
+    assertThat(prediction.modelLevel()).isLessThan(1e-6);
+    assertThat(prediction.level()).isBetween(0.02, 0.1);
+    assertThat(
+            whatIf.fits(
+                PacketStream.declared("call", route, 1000, MarkovArrivals.poisson(5)), List.of()))
+        .isFalse();
+    assertThat(whatIf.headroom("l").orElseThrow()).isNegative();
+  }
+
   /** The fast link is nearly idle, but what it carries must also pass the slow one. */
   @Test
   void headroomIsThatOfTheTightestLinkOnTheWay() {

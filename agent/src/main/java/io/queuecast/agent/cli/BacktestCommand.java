@@ -80,7 +80,13 @@ final class BacktestCommand implements Callable<Integer> {
       Consumer<Outcome> outcomes = scores::add;
       if (csv != null) {
         CSV.printRecord(
-            csv.writer(), "start", "objective", "probability", "model_probability", "violated");
+            csv.writer(),
+            "start",
+            "objective",
+            "probability",
+            "model_probability",
+            "violated",
+            "level");
         outcomes = outcomes.andThen(outcome -> write(csv.writer(), outcome));
       }
       if (html != null) {
@@ -117,7 +123,8 @@ final class BacktestCommand implements Callable<Integer> {
             Texts.inert(outcome.objective().name()),
             prediction.probability(),
             prediction.modelProbability(),
-            !outcome.replayed() ? "" : outcome.violated() ? "1" : "0");
+            !outcome.replayed() ? "" : outcome.violated() ? "1" : "0",
+            prediction.level());
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }

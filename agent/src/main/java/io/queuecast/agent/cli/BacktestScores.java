@@ -2,6 +2,8 @@ package io.queuecast.agent.cli;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.backtest.LevelScore;
+import io.queuecast.agent.backtest.SkillInterval;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;
@@ -19,6 +21,7 @@ import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 
 /**
@@ -31,16 +34,30 @@ final class BacktestScores {
 
   private static final class Tally {
     final Scorecard card = new Scorecard();
+    final LevelScore levels = new LevelScore();
+    final SkillInterval interval;
 
     /** The forecasts whose periods have no outcome to be scored against. */
     final DoubleSummaryStatistics unscored = new DoubleSummaryStatistics();
 
     final Map<UnresolvedReason, Long> unresolvedSteps = new EnumMap<>(UnresolvedReason.class);
 
+    Tally(Timing timing) {
+      interval = new SkillInterval(timing.windowNanos());
+    }
+
     OptionalDouble skill() {
+      return ifEnoughOfBoth(card.skill());
+    }
+
+    Optional<SkillInterval.Range> skillRange() {
+      return interval.range().filter(any -> skill().isPresent());
+    }
+
+    OptionalDouble ifEnoughOfBoth(OptionalDouble score) {
       return card.periods() - card.violations() < FEWEST_TO_SCORE
           ? OptionalDouble.empty()
-          : ifEnoughViolated(card.skill());
+          : ifEnoughViolated(score);
     }
 
     OptionalDouble ifEnoughViolated(OptionalDouble score) {
@@ -57,12 +74,14 @@ final class BacktestScores {
   }
 
   private Tally of(Objective objective) {
-    return objectives.computeIfAbsent(objective.name(), discovered -> new Tally());
+    return objectives.computeIfAbsent(objective.name(), discovered -> new Tally(timing));
   }
 
   void add(Outcome outcome) {
     Tally tally = of(outcome.objective());
     tally.card.add(outcome);
+    tally.levels.add(outcome);
+    tally.interval.add(outcome);
     if (!outcome.replayed()) {
       outcome.prediction().ifPresent(own -> tally.unscored.accept(own.probability()));
     }
@@ -121,7 +140,7 @@ final class BacktestScores {
   }
 
   ObjectNode json() {
-    ObjectNode result = Json.object();
+    ObjectNode result = Json.object().put("lead_seconds", timing.leadNanos() / 1e9);
     ObjectNode all = result.putObject("objectives");
     objectives.forEach((name, tally) -> describe(tally, all.putObject(name)));
     return result;
@@ -132,6 +151,20 @@ final class BacktestScores {
     Json.put(json, "skill", tally.skill());
     Json.put(json, "ratio", tally.ifEnoughViolated(tally.card.ratio()));
     Json.put(json, "model_ratio", tally.ifEnoughViolated(tally.card.modelRatio()));
+    tally
+        .skillRange()
+        .ifPresent(range -> json.putArray("skill_interval").add(range.low()).add(range.high()));
+    Json.put(json, "model_skill", tally.ifEnoughOfBoth(tally.card.modelSkill()));
+    Json.put(json, "next_minute_skill", tally.ifEnoughOfBoth(tally.levels.nextMinute()));
+    Json.put(json, "level_ratio", tally.ifEnoughViolated(tally.levels.ratio()));
+    ArrayNode tail = json.putArray("tail");
+    for (LevelScore.Tail row : tally.levels.tail()) {
+      tail.addObject()
+          .put("below", row.below())
+          .put("periods", row.periods())
+          .put("sum_of_levels", row.levels())
+          .put("violations", row.violations());
+    }
     if (tally.unscored.getCount() > 0) {
       json.put("unscored_periods", tally.unscored.getCount())
           .put("mean_unscored_forecast", tally.unscored.getAverage());
@@ -152,7 +185,15 @@ final class BacktestScores {
 
   void print(PrintWriter out) {
     Table summary =
-        new Table("objective", "periods", "violations", "skill", "ratio", "model's ratio");
+        new Table(
+            "objective",
+            "periods",
+            "violations",
+            "skill",
+            "ratio",
+            "model's ratio",
+            "model's skill",
+            "skill's 95% interval");
     objectives.forEach(
         (name, tally) ->
             summary.add(
@@ -161,8 +202,42 @@ final class BacktestScores {
                 tally.card.violations(),
                 tally.skill(),
                 tally.ifEnoughViolated(tally.card.ratio()),
-                tally.ifEnoughViolated(tally.card.modelRatio())));
+                tally.ifEnoughViolated(tally.card.modelRatio()),
+                tally.ifEnoughOfBoth(tally.card.modelSkill()),
+                tally
+                    .skillRange()
+                    .map(range -> Table.format(range.low()) + " to " + Table.format(range.high()))
+                    .orElse("-")));
     summary.print(out);
+    out.printf(
+        "Forecasts are for periods that start %s s after their data.%n%n",
+        Seconds.format(timing.leadNanos()));
+    printLevels(out);
+    printReliability(out);
+  }
+
+  private void printLevels(PrintWriter out) {
+    Table levels = new Table("objective", "level's skill for the next minute", "level's ratio");
+    Table tail = new Table("objective", "level below", "periods", "sum of levels", "violations");
+    objectives.forEach(
+        (name, tally) -> {
+          levels.add(
+              name,
+              tally.ifEnoughOfBoth(tally.levels.nextMinute()),
+              tally.ifEnoughViolated(tally.levels.ratio()));
+          tally
+              .levels
+              .tail()
+              .forEach(
+                  row ->
+                      tail.add(name, row.below(), row.periods(), row.levels(), row.violations()));
+        });
+    levels.print(out);
+    out.println();
+    tail.print(out);
+  }
+
+  private void printReliability(PrintWriter out) {
     objectives.forEach(
         (name, tally) -> {
           out.printf("%nReliability of %s%n", name);

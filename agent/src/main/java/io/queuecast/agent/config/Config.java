@@ -120,6 +120,7 @@ public record Config(
         "window",
         "step",
         "grace",
+        "lead",
         "stale-after",
         "max-backlog",
         "solve-timeout",
@@ -145,11 +146,12 @@ public record Config(
             .filter(stream -> stream.model().isEmpty())
             .map(PacketStream::name)
             .toList();
-    Timing timing =
+    Timing steps =
         root.find("window")
             .or(() -> root.find("step"))
             .orElse(root)
             .build(() -> new Timing(window, step));
+    Timing timing = withLead(root, steps, grace);
     if (environment != null
         && (!withKafka || root.find("kafka").isPresent())
         && step < SHORTEST_LIVE_STEP) {
@@ -177,6 +179,19 @@ public record Config(
         InputReader.read(root.find("input"), fitted, discovery.map(Discovery::by)),
         discovery,
         NetworkReader.labels(root));
+  }
+
+  /** By default, the least lead with which a forecast is out before its period starts. */
+  private static Timing withLead(ConfigNode root, Timing steps, long graceNanos) {
+    long least = (graceNanos / steps.stepNanos() + 1) * steps.stepNanos();
+    long lead = root.value("lead", Units::nanos, least);
+    if (lead > Math.max(least, steps.windowNanos())) {
+      throw root.get("lead").error("the lead must be no longer than the window");
+    }
+    return root.find("lead")
+        .or(() -> root.find("grace"))
+        .orElse(root)
+        .build(() -> new Timing(steps.windowNanos(), steps.stepNanos(), lead));
   }
 
   private static void checkWork(ConfigNode where, Network group, Timing timing) {

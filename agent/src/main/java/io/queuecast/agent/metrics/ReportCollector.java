@@ -11,6 +11,7 @@ import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
 import io.queuecast.forecast.LinkCounters;
 import io.queuecast.forecast.LinkReport;
+import io.queuecast.forecast.Prediction;
 import java.util.Map;
 
 /** Turns the latest reports into series at each scrape, so that what has no value has no series. */
@@ -134,31 +135,7 @@ final class ReportCollector implements MultiCollector {
                     "Violations recently forecast over those replayed; 1 is calibrated.",
                     labels,
                     ratio));
-    forecast
-        .prediction()
-        .ifPresent(
-            prediction -> {
-              series.gauge(
-                  "violation_probability",
-                  "Chance that the next period violates the objective.",
-                  labels,
-                  prediction.probability());
-              series.gauge(
-                  "violation_level",
-                  "Expected share of periods that violate the objective.",
-                  labels,
-                  prediction.level());
-              series.gauge(
-                  "model_probability",
-                  "The queueing model's own violation probability.",
-                  labels,
-                  prediction.modelProbability());
-              series.gauge(
-                  "forecast_model",
-                  "1 for the queueing model in use.",
-                  labels.add("model", prediction.model()),
-                  1);
-            });
+    forecast.prediction().ifPresent(prediction -> prediction(series, labels, prediction));
     forecast
         .objective()
         .tolerance()
@@ -203,10 +180,38 @@ final class ReportCollector implements MultiCollector {
           forecast.timeNanos() / 1e9);
       series.gauge(
           "forecast_age_seconds",
-          "Wall time since the forecast was made.",
+          "Wall time since the end of the forecast's data.",
           labels,
           current.age().toMillis() / 1e3);
     }
+  }
+
+  private static void prediction(Series series, Labels labels, Prediction prediction) {
+    series.gauge(
+        "violation_probability",
+        "Chance that the period which starts a lead after the data violates the" + " objective.",
+        labels,
+        prediction.probability());
+    series.gauge(
+        "violation_level",
+        "Expected share of periods that violate the objective.",
+        labels,
+        prediction.level());
+    series.gauge(
+        "model_level",
+        "The queueing model's own level: what happens if the traffic stays as in the" + " window.",
+        labels,
+        prediction.modelLevel());
+    series.gauge(
+        "model_probability",
+        "The queueing model's own violation probability.",
+        labels,
+        prediction.modelProbability());
+    series.gauge(
+        "forecast_model",
+        "1 for the queueing model in use.",
+        labels.add("model", prediction.model()),
+        1);
   }
 
   private void link(Series series, LinkReport link) {

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.fit.SlotModel;
 import io.queuecast.forecast.Outcome;
+import io.queuecast.forecast.Prediction;
 import io.queuecast.forecast.Report;
 import io.queuecast.numerics.Vectors;
 import java.util.ArrayList;
@@ -18,20 +19,26 @@ import java.util.Map;
 public final class BacktestPage {
   private static final int MOST_POINTS = 1000;
 
-  /** Each point is a start, the sums of forecasts and of violations, and the periods in it. */
+  /**
+   * Each point is a start, the sums of forecasts and of violations, the periods in it, and the sum
+   * of levels.
+   */
   private static final class Series {
     final List<double[]> points = new ArrayList<>();
     double periodsEach = 1;
 
-    void add(double start, double forecast, boolean violated) {
+    void add(double start, Prediction prediction, boolean violated) {
       if (points.isEmpty() || points.get(points.size() - 1)[3] >= periodsEach) {
         if (points.size() == MOST_POINTS) {
           halve();
         }
-        points.add(new double[] {start, 0, 0, 0});
+        points.add(new double[] {start, 0, 0, 0, 0});
       }
       Vectors.addScaled(
-          points.get(points.size() - 1), 1, new double[] {0, forecast, violated ? 1 : 0, 1}, 4);
+          points.get(points.size() - 1),
+          1,
+          new double[] {0, prediction.probability(), violated ? 1 : 0, 1, prediction.level()},
+          5);
     }
 
     void halve() {
@@ -55,7 +62,7 @@ public final class BacktestPage {
             prediction ->
                 series
                     .computeIfAbsent(outcome.objective().name(), name -> new Series())
-                    .add(outcome.startNanos() / 1e9, prediction.probability(), outcome.violated()));
+                    .add(outcome.startNanos() / 1e9, prediction, outcome.violated()));
   }
 
   public void add(Report report) {
@@ -74,7 +81,8 @@ public final class BacktestPage {
                       .addArray()
                       .add(point[0])
                       .add(point[1] / point[3])
-                      .add(point[2] / point[3]));
+                      .add(point[2] / point[3])
+                      .add(point[4] / point[3]));
         });
     ObjectNode allFits = scores.putObject("fits");
     fits.forEach(

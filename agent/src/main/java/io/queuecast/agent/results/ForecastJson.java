@@ -39,7 +39,12 @@ public final class ForecastJson {
     forecast.history().skill().ifPresent(skill -> json.put("skill", skill));
     forecast.history().ratio().ifPresent(ratio -> json.put("ratio", ratio));
     objective.tolerance().ifPresent(tolerance -> json.put("tolerance", tolerance));
-    return json.put("replayed_periods", forecast.history().periods())
+    json.put("replayed_periods", forecast.history().periods())
         .put("replayed_violations", forecast.history().violations());
+    if (timed) {
+      json.put("period_start", Seconds.decimal(forecast.periodStartNanos()));
+    }
+    forecast.prediction().ifPresent(p -> json.put("model_level", p.modelLevel()));
+    return json;
   }
 }

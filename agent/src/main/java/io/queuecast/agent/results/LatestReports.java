@@ -25,7 +25,8 @@ public final class LatestReports {
    * A report as readers see it.
    *
    * @param timed whether a step has ended, without which the report's time means nothing
-   * @param age on the wall clock, since it was posted
+   * @param age on the wall clock, since its data ended. It is never less than the time since it was
+   *     posted, whatever the producers' clocks say
    * @param backlog how long the arrivals that are being worked on have waited
    */
   public record Current(
@@ -118,7 +119,7 @@ public final class LatestReports {
         posted.group,
         withdrawal(posted).map(posted.report::withdrawn).orElse(posted.report),
         posted.timed,
-        age(posted),
+        dataAge(posted),
         posted.backlog.get());
   }
 
@@ -137,6 +138,13 @@ public final class LatestReports {
     return posted.timed && age(posted).compareTo(staleAfter) > 0
         ? Optional.of(ForecastState.STALE)
         : Optional.empty();
+  }
+
+  private Duration dataAge(Posted posted) {
+    Instant ended = Instant.EPOCH.plusNanos(posted.report.timeNanos());
+    return posted.timed && ended.isBefore(posted.at)
+        ? Duration.between(ended, clock.instant())
+        : age(posted);
   }
 
   private Duration age(Posted posted) {

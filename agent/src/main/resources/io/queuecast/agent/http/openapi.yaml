@@ -104,13 +104,15 @@ components:
         link: {type: string}
         stream: {type: string}
         time: {type: number, description: Seconds on the arrivals' clock.}
+        period_start: {type: number, description: When the period that the probability is for starts. It is the time plus the lead.}
         state: {enum: [ready, warming_up, insufficient_data, unresolved, failed, catching_up, stale]}
         reason:
           type: string
           description: Why the state is unresolved, such as coarse, late, ahead or too_large. More may be added.
-        violation_probability: {type: number, description: "Present only when ready, like the next three."}
+        violation_probability: {type: number, description: "Present only when ready, like the next four."}
         violation_level: {type: number}
         model_probability: {type: number}
+        model_level: {type: number}
         model: {enum: [mmpp, dbmap, declared]}
         tolerance: {type: number}
         skill: {type: number}

@@ -16,15 +16,44 @@ function reliabilityChart(parent, bins) {
   }, [[0, ...forecasts, 1], [null, ...bins.map((bin) => bin.violations / bin.periods), null], [0, ...forecasts, 1]], parent);
 }
 
+// A log scale has no 0, so smaller figures are drawn at this.
+const SMALLEST = 1e-9;
+
+function logChart(parent, points, dated) {
+  const column = (i) => points.map((point) => Math.max(SMALLEST, point[i]));
+  const value = (chart, figure) => number(figure);
+  const least = Math.min(0.01, ...column(1), ...column(3));
+  new uPlot({
+    width: parent.clientWidth,
+    height: 220,
+    scales: { x: { time: dated }, y: { distr: 3, range: () => [10 ** Math.floor(Math.log10(least)), 1] } },
+    axes: [{}, { size: 60, values: (chart, ticks) => ticks.map((tick) => (tick === null ? "" : number(tick))) }],
+    series: [
+      { label: dated ? "time" : "seconds" },
+      { label: "forecast", stroke: "#1f62c4", value },
+      { label: "level", stroke: "#d98a00", width: 2, value },
+    ],
+  }, [points.map((point) => point[0]), column(1), column(3)], parent);
+}
+
+add(document.body, "p", `Forecasts are for periods that start ${result.lead_seconds} s after their data.`);
+
 for (const [name, score] of Object.entries(result.objectives)) {
   const section = add(document.body, "section");
   add(section, "h2", name);
-  fillTable(add(section, "table"), ["periods", "violations", "skill", "ratio", "model's ratio"],
-    [[String(score.periods), String(score.violations), score.skill, score.ratio, score.model_ratio]]);
+  fillTable(add(section, "table"), ["periods", "violations", "skill", "ratio", "model's ratio", "model's skill",
+    "skill's 95% interval", "level's skill for the next minute", "level's ratio"],
+    [[String(score.periods), String(score.violations), score.skill, score.ratio, score.model_ratio, score.model_skill,
+      score.skill_interval?.map(number).join(" to "), score.next_minute_skill, score.level_ratio]]);
   for (const note of score.notes) add(section, "p", note);
   if (score.periods > 0) {
     const points = result.series[name];
     forecastChart(add(section, "div"), [0, 1, 2].map((i) => points.map((point) => point[i])), points[0][0] > 1e9);
+    add(section, "p", "The forecast and the level, on a log scale.").className = "note";
+    logChart(add(section, "div"), points, points[0][0] > 1e9);
+    add(section, "p", "The tail: honest levels sum to about the violations that came.").className = "note";
+    fillTable(add(section, "table"), ["level below", "periods", "sum of levels", "violations"],
+      score.tail.map((row) => [row.below, String(row.periods), row.sum_of_levels, String(row.violations)]));
     add(section, "p", "Reliability: a calibrated forecast follows the dashed line.").className = "note";
     reliabilityChart(add(section, "div"), score.reliability);
   }

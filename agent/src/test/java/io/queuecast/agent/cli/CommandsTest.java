@@ -10,6 +10,7 @@ import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -39,7 +40,7 @@ class CommandsTest {
     JsonNode score =
         Cli.run(
                 "backtest",
-                config("o"),
+                Files.writeString(config("o"), "lead: 0s\n", StandardOpenOption.APPEND),
                 "lan=" + Outside.shared("traces/bellcore-lan.csv.gz"),
                 "--json")
             .json()
@@ -51,19 +52,35 @@ class CommandsTest {
   }
 
   @Test
+  void aModelAllowsForBurstsShorterThanItsSlots() throws IOException {
+    JsonNode score =
+        Cli.run(
+                "backtest",
+                Outside.shared("faults/microbursts.yaml"),
+                "s=" + Outside.shared("faults/microbursts.csv.gz"),
+                "--json")
+            .json()
+            .at("/objectives/loss");
+    assertThat(score.get("violations").asInt()).isEqualTo(18);
+    assertThat(score.get("model_ratio").asDouble()).isBetween(0.5, 2.0);
+  }
+
+  @Test
   void backtestWritesARowAPeriodAndKeepsNamesAsText() throws IOException {
     Path trace =
         Files.write(
             folder.resolve("t.csv"),
-            Stream.concat(Stream.of("time"), IntStream.range(0, 6300).mapToObj(i -> "" + i / 100.0))
+            Stream.concat(Stream.of("time"), IntStream.range(0, 6600).mapToObj(i -> "" + i / 100.0))
                 .toList());
     Path rows = folder.resolve("rows.csv");
     Cli result = Cli.run("backtest", config("=SUM(1,2)"), "lan=" + trace, "--forecasts", rows);
     assertThat(result.out()).containsPattern("=SUM\\(1,2\\) +2 +0 ").contains("Reliability");
     assertThat(Files.readAllLines(rows))
         .hasSize(3)
-        .startsWith("start,objective,probability,model_probability,violated");
-    assertThat(Files.readAllLines(rows).get(1)).startsWith("60,\"'=SUM(1,2)\",").endsWith(",0");
+        .startsWith("start,objective,probability,model_probability,violated,level");
+    assertThat(Files.readAllLines(rows).get(1))
+        .startsWith("63,\"'=SUM(1,2)\",")
+        .containsPattern(",0,[-+.E0-9]+$");
   }
 
   @ParameterizedTest
@@ -75,7 +92,7 @@ class CommandsTest {
     JsonNode clean =
         Cli.run("backtest", config("o"), "lan=" + Files.write(trace, rows), "--json").json();
     rows.add(line, "300000000");
-    assertThat(clean.at("/objectives/o/periods").asInt()).isEqualTo(9);
+    assertThat(clean.at("/objectives/o/periods").asInt()).isEqualTo(6);
     JsonNode stray =
         Cli.run("backtest", config("o"), "lan=" + Files.write(trace, rows), "--json").json();
     assertThat(stray.get("objectives")).isEqualTo(clean.get("objectives"));

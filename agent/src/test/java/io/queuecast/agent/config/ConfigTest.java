@@ -41,6 +41,8 @@ class ConfigTest {
           0.1%           | 5              | f.yaml:7: objectives.loss.loss: '5' is not a share from 0 to 1
           , interval: 1s | ""             | f.yaml:7: objectives.loss: set exactly one of: interval, block
           60s            | 1500ms         | f.yaml:1: window: the window must be a whole number of steps
+          window: 60s    | lead: 1500ms   | f.yaml:1: lead: the lead must be a whole number of steps
+          window: 60s    | lead: 2min     | f.yaml:1: lead: the lead must be no longer than the window
           window: 60s    | streams: {}    | f.yaml:4: streams: the key is already set on line 1
           SECRET         | UNSET          | f.yaml:11: kafka.properties.sasl.jaas.config: the environment variable UNSET is not set
           [arrivals]     | [arrivals      | f.yaml:11: not valid YAML
@@ -58,6 +60,22 @@ class ConfigTest {
     assertThat(config.kafka().orElseThrow().client())
         .containsEntry("sasl.jaas.config", "x pa$$word y");
     assertThat(config.toString()).doesNotContain("word");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "'', 3000",
+    "grace: 0, 1000",
+    "grace: 200ms, 1000",
+    "step: 5s, 5000",
+    "step: 250ms, 2250",
+    "lead: 0s, 0",
+    "lead: 10s, 10000",
+    "grace: 2min, 121000"
+  })
+  void theLeadIsTheLeastThatExceedsTheGraceUnlessItIsSet(String setting, long millis) {
+    assertThat(Config.parse("f.yaml", GOOD + setting, ENVIRONMENT).timing().leadNanos())
+        .isEqualTo(millis * 1_000_000);
   }
 
   @Test

@@ -63,7 +63,8 @@ public final class Fitted {
     double variance =
         chain.shape == Shape.BATCH
             ? chain.variances[i]
-            : (sums.scatter(i) + PRIOR_SLOTS * squares) / (sums.slots[i] + PRIOR_SLOTS);
+            : (sums.scatter(i) + PRIOR_SLOTS * squares * chain.noise(sums))
+                / (sums.slots[i] + PRIOR_SLOTS);
     // Thinning is undone by taking out its noise, which cannot show less than Poisson's variance.
     double noise = perSlot.applyAsDouble(SlotCounts.NOISE);
     return new SlotModel.Phase(

@@ -23,6 +23,11 @@ final class HiddenChain {
   /** A phase expected in fewer of the window's slots than this is put to better use. */
   private static final double UNUSED_SLOTS = 0.5;
 
+  /** A slot is far above a phase at so many times its mean, and so many of its deviations. */
+  private static final double FAR_ABOVE = 1.5;
+
+  private static final double FAR_DEVIATIONS = 8;
+
   final Shape shape;
   final int phases;
   final double[][] transitions;
@@ -55,7 +60,7 @@ final class HiddenChain {
   }
 
   /** Spreads the phases over the work seen, most closely over the high amounts that cause loss. */
-  HiddenChain(Shape shape, int phases, List<SlotCounts> steps) {
+  HiddenChain(Shape shape, int phases, List<SlotCounts> steps, double noise) {
     this(shape, new double[phases][phases], new double[phases], new double[phases]);
     double[] work =
         steps.stream()
@@ -65,7 +70,8 @@ final class HiddenChain {
     double mean = Vectors.sum(work) / work.length;
     quantum =
         steps.stream().mapToDouble(step -> Vectors.sum(step.columns[SlotCounts.SQUARES])).sum()
-            / Vectors.sum(work);
+            / Vectors.sum(work)
+            * noise;
     double scatter = Arrays.stream(work).map(x -> (x - mean) * (x - mean)).sum() / work.length;
     for (int i = 0; i < phases; i++) {
       double above = 1 - (i + 0.5) / phases;
@@ -104,10 +110,10 @@ final class HiddenChain {
     return best;
   }
 
-  /** The M step. */
-  void maximize(PhaseSums sums) {
+  /** The M step. The noise is as {@link Pacing#noise} gives it. */
+  void maximize(PhaseSums sums, double noise) {
     double slots = Vectors.sum(sums.slots);
-    quantum = sums.total(SlotCounts.SQUARES) / sums.total(SlotCounts.WORK);
+    quantum = sums.total(SlotCounts.SQUARES) / sums.total(SlotCounts.WORK) * noise;
     for (int i = 0; i < phases; i++) {
       if (sums.slots[i] > 1e-9) {
         means[i] = sums.totals[SlotCounts.WORK][i] / sums.slots[i];
@@ -164,18 +170,61 @@ final class HiddenChain {
         }
       }
     }
-    variances[unused] = Math.pow(PRIOR_SPREAD * means[unused], 2) + quantum * quantum / 12;
+    place(unused, means[unused], sums);
+  }
+
+  /** Starts a phase afresh at an amount of work. */
+  void place(int phase, double work, PhaseSums sums) {
+    means[phase] = work;
+    variances[phase] = Math.pow(PRIOR_SPREAD * work, 2) + quantum * quantum / 12;
     for (int i = 0; i < phases; i++) {
-      transitions[unused][i] = i == unused ? 0.5 : 0.5 * sums.slots[i] / Vectors.sum(sums.slots);
-      transitions[i][unused] = i == unused ? 0.5 : 0.01;
+      transitions[phase][i] = i == phase ? 0.5 : 0.5 * sums.slots[i] / Vectors.sum(sums.slots);
+      transitions[i][phase] = i == phase ? 0.5 : 0.01;
     }
     Arrays.stream(transitions).forEach(Vectors::normalize);
     prepare();
   }
 
+  /** Whether so much work in a slot is far beyond what even the busiest phase brings. */
+  boolean isFarAbove(double work, PhaseSums sums) {
+    return IntStream.range(0, phases)
+        .allMatch(
+            i ->
+                work > FAR_ABOVE * means[i]
+                    && work
+                        > means[i]
+                            + FAR_DEVIATIONS
+                                * Math.sqrt(
+                                    Math.max(
+                                        quantum * Math.max(quantum, means[i]),
+                                        sums.scatter(i) / Math.max(1, sums.slots[i]))));
+  }
+
+  /** The two phases whose means are the hardest to tell apart. There must be two. */
+  int[] mostAlike() {
+    int[] pair = {0, 1};
+    for (int i = 0; i < phases; i++) {
+      for (int j = i + 1; j < phases; j++) {
+        if (Math.abs(Math.sqrt(means[i]) - Math.sqrt(means[j]))
+            < Math.abs(Math.sqrt(means[pair[0]]) - Math.sqrt(means[pair[1]]))) {
+          pair = new int[] {i, j};
+        }
+      }
+    }
+    return pair;
+  }
+
   FitSnapshot.Chain snapshot() {
     return new FitSnapshot.Chain(
         Vectors.copy(transitions), means.clone(), variances.clone(), quantum);
+  }
+
+  /**
+   * The share of Poisson's variance that its phases' slots have, given the sums that it was fitted
+   * to.
+   */
+  double noise(PhaseSums sums) {
+    return Math.min(1, quantum * sums.total(SlotCounts.WORK) / sums.total(SlotCounts.SQUARES));
   }
 
   /** A copy that later rounds leave alone. */

@@ -2,6 +2,8 @@ package io.queuecast.fit.hmm;
 
 import io.queuecast.numerics.Vectors;
 import io.queuecast.snapshot.FitSnapshot;
+import java.util.Arrays;
+import java.util.stream.Stream;
 
 /** The sufficient statistics of a stretch of slots: what EM expects each phase to have seen. */
 final class PhaseSums {
@@ -54,5 +56,18 @@ final class PhaseSums {
   double scatter(int phase) {
     double work = totals[SlotCounts.WORK][phase];
     return slots[phase] > 0 ? Math.max(0, workSquared[phase] - work * work / slots[phase]) : 0;
+  }
+
+  /** Gives one phase all that another has seen. */
+  void merge(int from, int into) {
+    for (double[] byPhase :
+        Stream.of(new double[][] {slots, workSquared}, changes, totals)
+            .flatMap(Stream::of)
+            .toList()) {
+      byPhase[into] += byPhase[from];
+      byPhase[from] = 0;
+    }
+    Vectors.addScaled(changes[into], 1, changes[from], slots.length);
+    Arrays.fill(changes[from], 0);
   }
 }

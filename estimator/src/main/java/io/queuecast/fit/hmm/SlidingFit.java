@@ -64,6 +64,9 @@ public final class SlidingFit {
   private long sinceShift = Long.MAX_VALUE / 2;
   private int challenges;
 
+  /** Of the kept slots, as {@link Pacing#noise} gives it. */
+  private double noise = 1;
+
   public SlidingFit(Shape shape, int windowSteps) {
     this.shape = shape;
     this.windowSteps = windowSteps;
@@ -84,6 +87,7 @@ public final class SlidingFit {
   /** Slides the window on by one step and refits. Empty while the window holds no traffic. */
   public Optional<Fitted> add(SlotCounts step, double slotSeconds) {
     slide(step);
+    noise = shape == Shape.SPREAD ? Pacing.noise(kept) : 1;
     sinceShift =
         shifts.add(Vectors.sum(step.columns[SlotCounts.WORK]))
             ? ShiftDetector.STEPS
@@ -123,6 +127,7 @@ public final class SlidingFit {
         fit = challenge(fit, outgrown);
       }
     }
+    fit = withPhaseForRareBurst(fit, step);
     present = fit.chain;
     keptSums = new ArrayList<>(fit.expected.sums);
     Fitted fitted = new Fitted(fit.chain, slotSeconds, fit.sums, fit.expected.filtered);
@@ -157,6 +162,27 @@ public final class SlidingFit {
   /** Solving costs the square of the phases. A frame's phase has a variance too, so fewer serve. */
   private int mostPhases() {
     return shape == Shape.SPREAD ? 8 : 6;
+  }
+
+  /**
+   * Gives a phase of its own to a burst far above all the others. One slot in a million hardly
+   * moves the likelihood, so EM would fold it into the nearest phase, although it is the very slot
+   * that loses.
+   */
+  private Attempt withPhaseForRareBurst(Attempt fit, SlotCounts step) {
+    double burst = step.slots() == 0 ? 0 : Vectors.max(step.columns[SlotCounts.WORK]);
+    if (fit.chain.phases < 2 || !fit.chain.isFarAbove(burst, fit.sums)) {
+      return fit;
+    }
+    int[] alike = fit.chain.mostAlike();
+    settled.forEach(sums -> sums.merge(alike[0], alike[1]));
+    fit.chain.place(alike[0], burst, fit.sums);
+    return round(fit.chain, true);
+  }
+
+  /** How many of the window's latest steps have passed since the traffic last shifted. */
+  public int steadySteps() {
+    return (int) Math.min(windowSteps, sinceShift);
   }
 
   private void slide(SlotCounts step) {
@@ -202,7 +228,7 @@ public final class SlidingFit {
   }
 
   private Attempt cold(int phases) {
-    HiddenChain chain = new HiddenChain(shape, phases, kept);
+    HiddenChain chain = new HiddenChain(shape, phases, kept, noise);
     for (int round = 1; round < (phases == 1 ? 2 : COLD_ROUNDS); round++) {
       round(chain, false);
     }
@@ -219,7 +245,7 @@ public final class SlidingFit {
     for (int i = 0; i < window.size(); i++) {
       sums.add(window.size() - i > sinceShift ? BEFORE_SHIFT : 1, window.get(i));
     }
-    chain.maximize(sums);
+    chain.maximize(sums, noise);
     return new Attempt(chain, expected, sums);
   }
 }

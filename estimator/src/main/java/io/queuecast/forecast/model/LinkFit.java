@@ -16,6 +16,7 @@ import io.queuecast.horizon.Start;
 import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
+import io.queuecast.numerics.Vectors;
 import io.queuecast.simulation.ReplayedLink;
 import io.queuecast.snapshot.FitSnapshot;
 import java.util.EnumMap;
@@ -76,6 +77,11 @@ public final class LinkFit implements Replay.LinkListener {
   private long slotLastsUntil;
   private final Map<Shape, Fitted> fits = new EnumMap<>(Shape.class);
   private final Map<Shape, ModelledLink> models = new EnumMap<>(Shape.class);
+
+  /**
+   * The same on their usable buffers. Finding those takes solutions, which a skipped step saves.
+   */
+  private final Map<Shape, ModelledLink> anchored = new EnumMap<>(Shape.class);
 
   /**
    * Starts with no model.
@@ -143,6 +149,7 @@ public final class LinkFit implements Replay.LinkListener {
         frames.takeFrames().filter(any -> declared.isEmpty() && !isSampled.getAsBoolean());
     fits.clear();
     models.clear();
+    anchored.clear();
     failed = attempt(() -> fitBoth(step, complete)).isEmpty();
   }
 
@@ -182,9 +189,10 @@ public final class LinkFit implements Replay.LinkListener {
     fits.forEach(
         (shape, fitted) ->
             models.put(
-                shape, plan.carrying(declared.map(fitted.model()::plus).orElse(fitted.model()))));
+                shape,
+                plan.carrying(declared.map(fitted.model()::plus).orElse(fitted.model()), 1)));
     declared.ifPresent(
-        alone -> models.computeIfAbsent(Shape.SPREAD, shape -> plan.carrying(alone)));
+        alone -> models.computeIfAbsent(Shape.SPREAD, shape -> plan.carrying(alone, 1)));
     return models;
   }
 
@@ -226,7 +234,24 @@ public final class LinkFit implements Replay.LinkListener {
 
   /** The model of that shape, or else the one that always applies; empty if there is no traffic. */
   public Optional<ModelledLink> model(Shape shape) {
-    return Optional.ofNullable(models.getOrDefault(shape, models.get(Shape.SPREAD)));
+    Shape own = has(shape) ? shape : Shape.SPREAD;
+    return Optional.ofNullable(models.get(own))
+        .map(whole -> anchored.computeIfAbsent(own, same -> anchor(whole)));
+  }
+
+  private ModelledLink anchor(ModelledLink whole) {
+    double lost = isSampled.getAsBoolean() ? 0 : window.lossRatio(spreadFit.steadySteps());
+    // If this fails then so does the solution, which withdraws the forecast.
+    return attempt(
+            () -> UsableBuffer.anchor(whole, share -> plan.carrying(whole.model(), share), lost))
+        .orElse(whole);
+  }
+
+  /** At the end of the step that has been replayed, which is this time. */
+  Load load(long timeNanos) {
+    double[] byStep = window.workByStep(spreadFit.steadySteps());
+    Vectors.scale(byStep, nanosPerWork / timing.stepNanos());
+    return Load.of(byStep, isSampled.getAsBoolean() ? 0 : queue.fill(timeNanos));
   }
 
   /**

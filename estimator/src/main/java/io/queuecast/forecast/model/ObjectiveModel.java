@@ -42,6 +42,15 @@ public final class ObjectiveModel {
         .orElse(Solution.none(ForecastState.FAILED));
   }
 
+  /** That of the busiest of the objective's links, as the step that ends at this time left it. */
+  public Load load(long timeNanos) {
+    return own.links().stream()
+        .sorted()
+        .map(link -> fits.get(link).load(timeNanos))
+        .reduce(Load::busier)
+        .orElse(Load.IDLE);
+  }
+
   private LinkFit entry() {
     return fits.get(own.entry());
   }
@@ -69,7 +78,9 @@ public final class ObjectiveModel {
     List<LongFunction<List<Violation>>> each = new ArrayList<>();
     for (ObjectiveParts.Part part : parts) {
       LinkFit fit = fits.get(part.link());
-      List<Outlook> outlooks = part.solve(fit.model(shape).orElseThrow(), deadlineCheck);
+      List<Outlook> outlooks =
+          part.solve(
+              fit.model(shape).orElseThrow(), plan.timing().leadNanos() / 1e9, deadlineCheck);
       LongFunction<Start> starts = fit.starts(shape);
       each.add(
           time -> {

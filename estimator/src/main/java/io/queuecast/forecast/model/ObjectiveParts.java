@@ -27,10 +27,10 @@ public final class ObjectiveParts {
    * @param place the objective's stream among the link's own, or {@link LinkPlan#ALL}
    */
   public record Part(int link, int place, List<Criterion> criteria) {
-    public List<Outlook> solve(ModelledLink model, Runnable deadlineCheck) {
+    public List<Outlook> solve(ModelledLink model, double leadSeconds, Runnable deadlineCheck) {
       SlottedQueue queue = model.counting(stream -> place < 0 || stream == place);
       return criteria.stream()
-          .map(criterion -> queue.solve(criterion, Discretization.LIVE, deadlineCheck))
+          .map(criterion -> queue.solve(criterion, Discretization.LIVE, leadSeconds, deadlineCheck))
           .toList();
     }
   }

@@ -96,7 +96,8 @@ public record LinkPlan(
         link.buffer().bytes(work(packetBytes)) * secondsPerWork(), shortestDelaySeconds);
   }
 
-  public ModelledLink carrying(SlotModel model) {
-    return new ModelledLink(model, secondsPerWork(), link.service().variability(), link.buffer());
+  public ModelledLink carrying(SlotModel model, double usable) {
+    return new ModelledLink(
+        model, secondsPerWork(), link.service().variability(), link.buffer(), usable);
   }
 }

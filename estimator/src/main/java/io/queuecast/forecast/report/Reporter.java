@@ -90,9 +90,12 @@ public final class Reporter {
         verdict.isExact(),
         Collections.unmodifiableMap(shares),
         all.predicted()
-            .map(
+            .flatMap(
                 predicted ->
-                    new LinkReport.Fit(fit.model(Shape.BATCH).orElseThrow().model(), predicted)));
+                    fit.model(Shape.BATCH)
+                        .map(
+                            model ->
+                                new LinkReport.Fit(model.model(), predicted, model.usable()))));
   }
 
   private LinkReport.Share share(LinkFit fit, int place, boolean trusted) {

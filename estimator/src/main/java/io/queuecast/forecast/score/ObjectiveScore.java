@@ -5,36 +5,38 @@ import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
 import io.queuecast.forecast.Outcome;
 import io.queuecast.forecast.Prediction;
+import io.queuecast.forecast.model.Load;
 import io.queuecast.forecast.model.Solution;
 import io.queuecast.forecast.plan.ConfigFingerprint;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.plan.ObjectivePlan;
+import io.queuecast.horizon.Period;
 import io.queuecast.horizon.Violation;
 import io.queuecast.network.Analysis;
-import io.queuecast.numerics.Vectors;
 import io.queuecast.simulation.PeriodTally;
 import io.queuecast.snapshot.ScoreSnapshot;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Predicts each of an objective's periods as it begins, and scores that when it ends. A prediction
- * is the models' solutions and plain counting, blended by their {@link TrackRecord}.
+ * Has each of an objective's periods predicted, and scores that when it ends.
+ *
+ * <p>With a lead, a period's prediction is the one that was exported for the step in which it
+ * starts. With none, it is made as the period begins.
  */
 public final class ObjectiveScore implements PeriodTally.Listener {
   /** Counting looks back so many periods: a minute of seconds, and as many as fit a long. */
   private static final int BASELINE_PERIODS = 60;
-
-  /**
-   * The frames' model is named as the one in use while it has this share of the models' weight. It
-   * is the one built for such traffic, so it gives way only to a clear record.
-   */
-  private static final double BATCH_LEADS = 0.25;
 
   /**
    * Bounds the work on very short periods. After so many predictions in a step, a period takes the
@@ -42,49 +44,34 @@ public final class ObjectiveScore implements PeriodTally.Listener {
    */
   private static final int PREDICTIONS_A_STEP = 1024;
 
-  /** A prediction that waits for its period's outcome, and the candidates that it came from. */
-  private static final class PendingPrediction {
-    final double[] candidates;
-    final Prediction prediction;
-
-    PendingPrediction(double[] candidates, Prediction prediction) {
-      this.candidates = candidates;
-      this.prediction = prediction;
-    }
-
-    PendingPrediction(ScoreSnapshot.Predicted saved) {
-      this(
-          saved.candidates(),
-          new Prediction(
-              saved.probability(), saved.level(), saved.modelProbability(), saved.model()));
-    }
-
-    ScoreSnapshot.Predicted snapshot() {
-      return new ScoreSnapshot.Predicted(
-          candidates,
-          prediction.probability(),
-          prediction.level(),
-          prediction.modelProbability(),
-          prediction.model());
-    }
-  }
-
   private final GroupPlan plan;
   private final ObjectivePlan own;
   private final Consumer<Outcome> outcomes;
-  private final TrackRecord record;
+  private final Predictor predictor;
   private PeriodTally tally;
 
   /** One for each period that has begun and not ended; empty if it had no prediction. */
-  private final Deque<Optional<PendingPrediction>> open = new ArrayDeque<>();
+  private final Deque<Optional<ScoreSnapshot.Predicted>> open = new ArrayDeque<>();
+
+  /** By the start of the step that each is for. */
+  private final NavigableMap<Long, ScoreSnapshot.Predicted> exported = new TreeMap<>();
 
   private Solution solution = Solution.none(ForecastState.WARMING_UP);
+  private Load load = Load.IDLE;
   private long stepStartNanos;
   private int predictionsInStep;
-  private Optional<PendingPrediction> latest = Optional.empty();
+  private Optional<ScoreSnapshot.Predicted> latest = Optional.empty();
   private long latestNanos;
-  private double[] weights = new double[TrackRecord.CANDIDATES];
-  private boolean reweighed;
+  private Map.@Nullable Entry<ScoreSnapshot.Predicted, Prediction> handedOut;
+
+  /** Null until the step's first prediction, by when all outcomes of the one before are in. */
+  private Predictor.@Nullable Step step;
+
+  /** Whether a step has been replayed that the predictor has not taken in yet. */
+  private boolean stepEnded;
+
+  /** The last that was reported. */
+  private OptionalDouble modelLevel = OptionalDouble.empty();
 
   /** Periods that start before this are not scored. */
   private long unreplayableNanos;
@@ -99,7 +86,7 @@ public final class ObjectiveScore implements PeriodTally.Listener {
     this.plan = plan;
     this.own = own;
     this.outcomes = outcomes;
-    record = new TrackRecord(plan.timing());
+    predictor = new Predictor(plan.timing(), own.objective().criterion().horizonSeconds());
     tally = new PeriodTally(own.objective().criterion(), 1e9, 0, this);
   }
 
@@ -107,7 +94,10 @@ public final class ObjectiveScore implements PeriodTally.Listener {
   public PeriodTally restart(long timeNanos) {
     tally = new PeriodTally(own.objective().criterion(), 1e9, timeNanos, this);
     open.clear();
+    exported.clear();
+    predictor.restart();
     solution = Solution.none(ForecastState.WARMING_UP);
+    modelLevel = OptionalDouble.empty();
     unreplayableNanos = Long.MIN_VALUE;
     return tally;
   }
@@ -119,21 +109,45 @@ public final class ObjectiveScore implements PeriodTally.Listener {
     unreplayableNanos = endNanos;
   }
 
-  /** Has the next prediction weigh the candidates anew, by the step that has been replayed. */
+  /** Has the next forecast learn from the step that has been replayed. */
   public void endStep() {
-    reweighed = false;
+    stepEnded = true;
   }
 
   /**
-   * Takes the solution for the step that begins now, and forecasts a period that starts with it.
+   * Takes the solution for the step that begins now, and forecasts the period that starts a lead
+   * later.
    */
-  public Forecast forecast(long timeNanos, Solution solved) {
+  public Forecast forecast(long timeNanos, Solution solved, Load present) {
     solution = solved;
+    load = present;
+    step = null;
     stepStartNanos = timeNanos;
     predictionsInStep = 0;
     tally.advanceTo(timeNanos);
-    return describe(
-        timeNanos, solved.state(), predict(timeNanos).map(pending -> pending.prediction));
+    Optional<ScoreSnapshot.Predicted> predicted = predict(timeNanos);
+    long start = timeNanos + plan.timing().leadNanos();
+    exported.headMap(timeNanos).clear();
+    exported.tailMap(start).clear();
+    predicted.filter(any -> start > timeNanos).ifPresent(made -> exported.put(start, made));
+    modelLevel = predicted.stream().mapToDouble(made -> made.figures().modelLevel()).findAny();
+    return describe(timeNanos, solved.state(), predicted.map(this::prediction));
+  }
+
+  private Prediction prediction(ScoreSnapshot.Predicted predicted) {
+    if (handedOut == null || !handedOut.getKey().equals(predicted)) {
+      ScoreSnapshot.Figures own = predicted.figures();
+      handedOut =
+          Map.entry(
+              predicted,
+              new Prediction(
+                  own.probability(),
+                  own.level(),
+                  own.modelProbability(),
+                  own.model(),
+                  own.modelLevel()));
+    }
+    return handedOut.getValue();
   }
 
   /**
@@ -158,37 +172,38 @@ public final class ObjectiveScore implements PeriodTally.Listener {
         timeNanos,
         state == ForecastState.READY && prediction.isEmpty() ? ForecastState.FAILED : state,
         prediction,
-        new Forecast.History(periods, violations, record.skill(), record.ratio()));
+        new Forecast.History(
+            periods, violations, predictor.record.skill(), predictor.record.ratio()),
+        Optional.empty(),
+        timeNanos + plan.timing().leadNanos());
   }
 
-  private Optional<PendingPrediction> predict(long timeNanos) {
+  /** From the links' state at a time in this step. */
+  private Optional<ScoreSnapshot.Predicted> predict(long timeNanos) {
+    if (stepEnded) {
+      predictor.endStep(load, modelLevel);
+      stepEnded = false;
+    }
     LongFunction<Violation> spread = solution.byShape().get(Shape.SPREAD);
     Optional<LongFunction<Violation>> batch =
         Optional.ofNullable(solution.byShape().get(Shape.BATCH));
-    if (!reweighed) {
-      weights = record.reweigh(batch.isPresent(), unreplayableNanos < timeNanos);
-      reweighed = true;
-    }
     return spread == null
         ? Optional.empty()
         : plan.attempt(
             own.title(),
-            () -> blend(spread.apply(timeNanos), batch.map(model -> model.apply(timeNanos))));
+            () ->
+                step()
+                    .predict(
+                        spread.apply(timeNanos),
+                        batch.map(model -> model.apply(timeNanos)),
+                        baseline()));
   }
 
-  private PendingPrediction blend(Violation spread, Optional<Violation> frames) {
-    Violation batch = frames.orElse(spread);
-    double[] candidates = {spread.probability(), batch.probability(), baseline()};
-    double models = weights[TrackRecord.SPREAD] + weights[TrackRecord.BATCH];
-    double batchShare = frames.isEmpty() ? 0 : models > 0 ? weights[TrackRecord.BATCH] / models : 1;
-    Shape inUse = batchShare >= BATCH_LEADS ? Shape.BATCH : Shape.SPREAD;
-    return new PendingPrediction(
-        candidates,
-        new Prediction(
-            Math.min(1, Vectors.dot(weights, candidates)),
-            batchShare * batch.level() + (1 - batchShare) * spread.level(),
-            (inUse == Shape.BATCH ? batch : spread).probability(),
-            inUse.model()));
+  private Predictor.Step step() {
+    if (step == null) {
+      step = predictor.step(load, unreplayableNanos < stepStartNanos);
+    }
+    return step;
   }
 
   /** The share of recent periods that violated, by Jeffreys's prior, so that it is never 0. */
@@ -198,6 +213,10 @@ public final class ObjectiveScore implements PeriodTally.Listener {
 
   @Override
   public void began(long startNanos) {
+    if (plan.timing().leadNanos() > 0) {
+      open.add(Optional.ofNullable(exported.get(plan.timing().stepStart(startNanos))));
+      return;
+    }
     boolean spent =
         predictionsInStep >= PREDICTIONS_A_STEP
             && startNanos - latestNanos < plan.timing().stepNanos() / PREDICTIONS_A_STEP;
@@ -211,24 +230,18 @@ public final class ObjectiveScore implements PeriodTally.Listener {
 
   @Override
   public void ended(long startNanos, boolean violated) {
-    Optional<PendingPrediction> predicted = open.remove();
+    Optional<ScoreSnapshot.Predicted> predicted = open.remove();
     boolean replayed = startNanos >= unreplayableNanos;
     outcomes.accept(
         new Outcome(
             own.objective(),
             startNanos,
             replayed && violated,
-            predicted.map(pending -> pending.prediction),
-            baseline(),
+            predicted.map(this::prediction),
+            predicted.map(ScoreSnapshot.Predicted::baseline).orElseGet(this::baseline),
             replayed));
     if (replayed) {
-      predicted.ifPresent(
-          pending ->
-              record.add(
-                  pending.candidates, pending.prediction.probability(), baseline(), violated));
-      if (violated) {
-        record.seen();
-      }
+      predictor.learn(predicted, violated);
       recent = recent << 1 | (violated ? 1 : 0);
       periods++;
       violations += violated ? 1 : 0;
@@ -239,15 +252,18 @@ public final class ObjectiveScore implements PeriodTally.Listener {
     return new ScoreSnapshot(
         own.objective().name(),
         fingerprint(),
-        record.snapshot(),
-        weights,
-        reweighed,
+        predictor.record.snapshot(),
+        predictor.remembered(),
+        Optional.of(predictor.snapshot()),
         unreplayableNanos,
         periods,
         violations,
         recent,
         tally.snapshot(),
-        open.stream().map(period -> period.map(PendingPrediction::snapshot)).toList());
+        List.copyOf(open),
+        exported.entrySet().stream()
+            .map(each -> new ScoreSnapshot.Exported(each.getKey(), each.getValue()))
+            .toList());
   }
 
   /**
@@ -257,15 +273,22 @@ public final class ObjectiveScore implements PeriodTally.Listener {
   public void restoreIfOwn(ScoreSnapshot saved) {
     if (saved.objective().equals(own.objective().name())
         && Arrays.equals(saved.fingerprint(), fingerprint())) {
-      record.restore(saved.record());
-      weights = saved.weights();
-      reweighed = saved.reweighed();
+      predictor.restore(saved);
       unreplayableNanos = saved.unreplayableNanos();
       periods = saved.periods();
       violations = saved.violations();
       recent = saved.recent();
+      if (saved.learned().isEmpty()
+          && own.objective()
+              .criterion()
+              .period()
+              .equals(new Period.Interval(plan.timing().stepNanos()))) {
+        // Version 1 kept outcomes by period and not by step, but here those are the same.
+        predictor.recall(recent, (int) Math.min(Long.SIZE, periods));
+      }
       tally.restore(saved.tally());
-      saved.open().forEach(period -> open.add(period.map(PendingPrediction::new)));
+      open.addAll(saved.open());
+      saved.exported().forEach(each -> exported.put(each.startNanos(), each.predicted()));
     }
   }
 

@@ -8,6 +8,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /**
  * The totals of a link's replay over the window's steps. Streams are indices among the link's own.
@@ -105,7 +106,22 @@ public final class LinkWindow {
   }
 
   public double lossRatio() {
-    return (double) steps.stream().mapToLong(step -> step.lost).sum() / Math.max(1, packets(-1));
+    return lossRatio(steps.size());
+  }
+
+  /** Of the latest steps alone. */
+  public double lossRatio(int count) {
+    return (double) latest(count).mapToLong(step -> step.lost).sum()
+        / Math.max(1, latest(count).flatMapToLong(step -> LongStream.of(step.packets)).sum());
+  }
+
+  /** The work offered in each of the latest steps, oldest first. */
+  public double[] workByStep(int count) {
+    return latest(count).mapToDouble(step -> Vectors.sum(step.work)).toArray();
+  }
+
+  private Stream<Step> latest(int count) {
+    return steps.stream().skip(Math.max(0, steps.size() - count));
   }
 
   public double longestDelaySeconds() {

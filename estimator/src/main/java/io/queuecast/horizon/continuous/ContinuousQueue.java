@@ -104,7 +104,7 @@ public final class ContinuousQueue {
     Buffer buffer =
         capacity == Integer.MAX_VALUE ? new Buffer.Unlimited() : new Buffer.Packets(capacity);
     return new ModelledLink(
-            SlotModel.of(traffic, slot, stream -> 1), h, serviceVariability(), buffer)
+            SlotModel.of(traffic, slot, stream -> 1), h, serviceVariability(), buffer, 1)
         .counting(counted)
         .solve(criterion);
   }

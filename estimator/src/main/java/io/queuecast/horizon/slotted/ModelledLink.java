@@ -23,6 +23,7 @@ public final class ModelledLink {
 
   private final SlotModel model;
   private final double quantum;
+  private final double usable;
   private final SlottedQueue queue;
 
   /**
@@ -30,9 +31,12 @@ public final class ModelledLink {
    *
    * @param secondsPerWork how long the link takes over a unit of the model's work
    * @param serviceScv the variability that the link adds to it
+   * @param usable the share of the buffer that is left by bursts which the model does not show
    */
-  public ModelledLink(SlotModel model, double secondsPerWork, double serviceScv, Buffer buffer) {
+  public ModelledLink(
+      SlotModel model, double secondsPerWork, double serviceScv, Buffer buffer, double usable) {
     this.model = model;
+    this.usable = usable;
     boolean batch = model.shape() == Shape.BATCH;
     quantum = model.mean(SlotModel.Phase::squares) / model.mean(SlotModel.Phase::work);
     List<SlottedQueue.Phase> phases = new ArrayList<>();
@@ -58,7 +62,11 @@ public final class ModelledLink {
             model.transitions(),
             phases,
             1 / (secondsPerWork * quantum),
-            buffer.bytes(queuedSize) / quantum);
+            usable * buffer.bytes(queuedSize) / quantum);
+  }
+
+  public double usable() {
+    return usable;
   }
 
   public SlotModel model() {

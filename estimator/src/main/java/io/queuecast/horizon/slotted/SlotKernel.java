@@ -297,4 +297,19 @@ final class SlotKernel {
       }
     }
   }
+
+  /** The expected value of the next slot's state, from each state. */
+  double[] slotEarlier(double[] value) {
+    double[] mixed = new double[states];
+    beforePhaseChange(value, mixed);
+    double[] earlier = new double[states];
+    for (int state = 0; state < states; state++) {
+      double sum = 0;
+      for (int move = first[state]; move < first[state + 1]; move++) {
+        sum += weight[0][move] * mixed[target[move]];
+      }
+      earlier[state] = sum;
+    }
+    return earlier;
+  }
 }

@@ -8,7 +8,7 @@ import org.apache.commons.math3.special.Gamma;
 /** The quanta that arrive in one slot of one phase: how many, and whether all at its start. */
 public final class SlotLoad {
   /** Counts rarer than this are left out, which sets the smallest probability resolved. */
-  static final double NEGLIGIBLE = 1e-14;
+  public static final double NEGLIGIBLE = 1e-14;
 
   final double[] counts;
   final double[] probabilities;

@@ -87,16 +87,26 @@ public final class SlottedQueue {
 
   /** Solves a criterion as finely as asked. A start's backlog is in quanta. */
   public Outlook solve(Criterion criterion, Discretization discretization) {
-    return solve(criterion, discretization, () -> {});
+    return solve(criterion, discretization, 0, () -> {});
   }
 
-  /** The same, running {@code deadlineCheck} often; it may throw to give the solution up. */
-  public Outlook solve(Criterion criterion, Discretization discretization, Runnable deadlineCheck) {
+  /**
+   * The same for a period that begins some time after its start.
+   *
+   * @param deadlineCheck is run often, and may throw to give the solution up
+   */
+  public Outlook solve(
+      Criterion criterion,
+      Discretization discretization,
+      double leadSeconds,
+      Runnable deadlineCheck) {
     boolean safe =
         criterion.threshold() >= 1
             || Vectors.max(countedRates()) == 0
             || (Double.isInfinite(capacity) && !criterion.limitsDelay());
-    return safe ? Outlook.NEVER : new SlottedSolver(this, criterion, discretization, deadlineCheck);
+    return safe
+        ? Outlook.NEVER
+        : new SlottedSolver(this, criterion, discretization, leadSeconds, deadlineCheck);
   }
 
   /** Quanta sent in a slot of work. */

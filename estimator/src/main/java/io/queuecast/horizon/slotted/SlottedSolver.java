@@ -53,7 +53,15 @@ final class SlottedSolver implements Outlook {
   /** A count with no variance gets this much, so that its normal law is a step and not 0 over 0. */
   private static final double LEAST_VARIANCE = 1e-6;
 
+  /**
+   * The backlog is followed through the last so many slots of a lead, and only the phase before
+   * them. They are over a hundred times what a full buffer takes to drain, so it has forgotten its
+   * start by then.
+   */
+  private static final int FOLLOWED_SLOTS = 256;
+
   private final SlottedQueue original;
+  private final double leadSeconds;
   private final Criterion criterion;
   private final Discretization discretization;
   private final Runnable deadlineCheck;
@@ -68,6 +76,14 @@ final class SlottedSolver implements Outlook {
   private final double[] byState;
   private final double longRun;
 
+  /** Carries the present phase to where the backlog is followed from. */
+  private final double[][] phaseCarried;
+
+  /** From each state there, the expected periods that start after the lead, and that violate. */
+  private final double[] starting;
+
+  private final double[] violating;
+
   /** From each state, the mean over the horizon's periods; null in the long run. */
   private final double @Nullable [] overHorizon;
 
@@ -75,7 +91,9 @@ final class SlottedSolver implements Outlook {
       SlottedQueue original,
       Criterion criterion,
       Discretization discretization,
+      double leadSeconds,
       Runnable deadlineCheck) {
+    this.leadSeconds = leadSeconds;
     this.deadlineCheck = deadlineCheck;
     this.original = original;
     this.criterion = criterion;
@@ -98,6 +116,28 @@ final class SlottedSolver implements Outlook {
       longRun = Vectors.dot(stationary, byState);
     }
     overHorizon = Double.isFinite(criterion.horizonSeconds()) ? overHorizon(stationary) : null;
+
+    long slots = Math.round(leadSeconds / queue.slotSeconds);
+    int followed = (int) Math.min(slots, FOLLOWED_SLOTS);
+    phaseCarried = Vectors.power(queue.transitions, slots - followed);
+    // More blocks start in a busy phase, and the one that is meant is any of them.
+    boolean byPackets = leadSeconds > 0 && criterion.period() instanceof Period.Block;
+    violating = earlier(byPackets ? weighted(byState, queue.countedRates()) : byState, followed);
+    starting = byPackets ? earlier(weighted(null, queue.countedRates()), followed) : new double[0];
+    double atSlotStarts = byPackets ? Vectors.dot(stationary, violating) : 0;
+    if (atSlotStarts > 0) {
+      // A block starts just after a packet, not with a slot. That adds what it does in the long
+      // run.
+      Vectors.scale(violating, longRun * Vectors.dot(stationary, starting) / atSlotStarts);
+    }
+  }
+
+  private double[] earlier(double[] values, int slots) {
+    double[] carried = values;
+    for (int slot = 0; slot < slots; slot++) {
+      carried = backlog.slotEarlier(carried);
+    }
+    return carried;
   }
 
   @Override
@@ -105,12 +145,16 @@ final class SlottedSolver implements Outlook {
     if (start.equals(Start.STATIONARY)) {
       return Violation.clamped(longRun, longRun);
     }
+    double[] present = start.phaseOr(() -> MarkovChains.stationary(queue.transitions));
+    double[] carried = Vectors.times(present, phaseCarried);
+    double periods = starting.length == 0 ? 1 : mean(starting, carried, start);
+
     return Violation.clamped(
-        mean(byState, start), overHorizon == null ? longRun : mean(overHorizon, start));
+        periods > 0 ? mean(violating, carried, start) / periods : longRun,
+        overHorizon == null ? longRun : mean(overHorizon, present, start));
   }
 
-  private double mean(double[] values, Start start) {
-    double[] phase = start.phaseOr(() -> MarkovChains.stationary(queue.transitions));
+  private double mean(double[] values, double[] phase, Start start) {
     if (!start.isStationary()) {
       return grid.mean(values, phase, start.packets());
     }
@@ -131,7 +175,8 @@ final class SlottedSolver implements Outlook {
     return SlotLoad.NEGLIGIBLE
         + Math.abs(
             from(start).probability()
-                - new SlottedSolver(original, criterion, discretization.halved(), deadlineCheck)
+                - new SlottedSolver(
+                        original, criterion, discretization.halved(), leadSeconds, deadlineCheck)
                     .from(start)
                     .probability());
   }
@@ -201,7 +246,7 @@ final class SlottedSolver implements Outlook {
             queue.withSlot(seconds / slots),
             grid,
             new SlotKernel.Units(cell, cells, ticks / slots, 0, lateAbove));
-    double[] values = violating(LossTails.over(ticks, kernel, cells > 1, deadlineCheck), cell);
+    double[] values = ofTails(LossTails.over(ticks, kernel, cells > 1, deadlineCheck), cell);
     double fewer = slots - exact;
     if (stepped && queue.hasBatches() && fewer > ROUNDING) {
       // Batches keep their period, so an interval holds one of two numbers of them.
@@ -209,13 +254,13 @@ final class SlottedSolver implements Outlook {
       Vectors.addScaled(
           values,
           fewer,
-          violating(LossTails.over(ticks - 1, kernel, cells > 1, deadlineCheck), cell),
+          ofTails(LossTails.over(ticks - 1, kernel, cells > 1, deadlineCheck), cell),
           values.length);
     }
     return values;
   }
 
-  private double[] violating(double[][] tails, double cell) {
+  private double[] ofTails(double[][] tails, double cell) {
     int cells = tails.length - 1;
     double[] values = new double[backlog.states];
     for (int state = 0; state < values.length; state++) {

@@ -17,6 +17,7 @@ final class SlottedSimulation {
   private final double[][] transitions;
   private final PoissonDistribution[] counts;
   private final SplittableRandom random = new SplittableRandom(1);
+  private long fromNanos;
   private long periods;
   private long violations;
 
@@ -46,6 +47,13 @@ final class SlottedSimulation {
     return (double) violations / periods;
   }
 
+  /** The same for the interval that starts so many intervals later. */
+  double probabilityAfter(
+      int intervals, Period.Interval period, double threshold, int phase, int backlog, int runs) {
+    fromNanos = intervals * period.nanos();
+    return probability(period, threshold, phase, backlog, runs);
+  }
+
   private void run(Period period, double threshold, int firstPhase, int backlog, int until) {
     ReplayedLink link =
         new ReplayedLink(
@@ -61,7 +69,7 @@ final class SlottedSimulation {
         new PeriodTally(
             Criterion.loss(period, threshold),
             1e9,
-            0,
+            fromNanos,
             (start, violated) -> {
               if (periods < until) {
                 periods++;

@@ -101,6 +101,36 @@ class SlottedSolverTest {
     assertThat(computed).isCloseTo(simulated, withinPercentage(15));
   }
 
+  @ParameterizedTest
+  @CsvSource({"2, 30, 1", "2, 30, 2", "0, 0, 1", "0, 32, 1", "1, 10, 3", "2, 0, 8"})
+  void aLeadCarriesThePhaseAndBacklogForward(int phase, int backlog, int intervals) {
+    SlottedQueue queue = queue(32, "0.6/0.9/1.4", 1);
+    Period.Interval period = new Period.Interval(48_000_000);
+    double computed =
+        queue
+            .solve(Criterion.loss(period, 0.01), Discretization.LIVE, 0.048 * intervals, () -> {})
+            .from(Start.of(certain(phase, queue), backlog))
+            .probability();
+
+    assertThat(computed)
+        .isCloseTo(
+            new SlottedSimulation(queue)
+                .probabilityAfter(intervals, period, 0.01, phase, backlog, 30_000),
+            withinPercentage(15));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"200ms", "100"})
+  void afterALongLeadTheProbabilityIsTheLevel(String period) {
+    SlottedQueue queue = queue(32, "0.2/0.7/1.4", 1);
+    Violation violation =
+        queue
+            .solve(Criterion.loss(period(period), 0.01), Discretization.LIVE, 60, () -> {})
+            .from(Start.of(certain(2, queue), 30));
+
+    assertThat(violation.probability()).isCloseTo(violation.level(), withinPercentage(0.1));
+  }
+
   /** A block of one packet violates as often as M/D/1/K drops one, which has a closed form. */
   @ParameterizedTest
   @CsvSource({"16, 0.5", "16, 0.7", "32, 0.7", "64, 0.85", "128, 0.93"})

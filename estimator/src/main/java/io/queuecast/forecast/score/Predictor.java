@@ -1,0 +1,229 @@
+package io.queuecast.forecast.score;
+
+import io.queuecast.fit.Shape;
+import io.queuecast.forecast.Timing;
+import io.queuecast.forecast.model.Load;
+import io.queuecast.horizon.Violation;
+import io.queuecast.numerics.Vectors;
+import io.queuecast.snapshot.ScoreSnapshot;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.DoubleUnaryOperator;
+import java.util.stream.Stream;
+
+/**
+ * Turns the models' solutions into an objective's figures. It holds the models to the window's
+ * outcomes, takes the level from the {@link LongMemory}, and the probability from the {@link
+ * Blend}.
+ */
+final class Predictor {
+  /**
+   * Records halve in weight over so many windows. One window holds too few violations to judge by.
+   */
+  private static final double HALF_LIFE_WINDOWS = 5;
+
+  /**
+   * The blend corrects the model until the last violation's weight has fallen to this, which is two
+   * half-lives.
+   */
+  private static final double FORGOTTEN = 0.25;
+
+  /** The blend keeps this share of the chance that the model or the level gives either outcome. */
+  private static final double KEPT = 0.1;
+
+  /** Load further than so many spreads from its mean says no more. */
+  private static final double MOST_SPREADS = 3;
+
+  final TrackRecord record;
+  private final Timing timing;
+  private final double discount;
+  private final RecentOutcomes outcomes;
+  private final LongMemory memory;
+  private final Rhythm rhythm;
+  private final Blend blend;
+
+  /** The weight of the last violation. */
+  private double remembered;
+
+  /** The mean fill of the buffer at the ends of about a window's steps. */
+  private double usualFill;
+
+  Predictor(Timing timing, double horizonSeconds) {
+    this.timing = timing;
+    discount = Math.pow(0.5, 1 / (HALF_LIFE_WINDOWS * timing.windowSteps()));
+    record = new TrackRecord(discount);
+    outcomes = new RecentOutcomes(timing.windowSteps());
+    memory = new LongMemory(timing, horizonSeconds);
+    rhythm = new Rhythm(timing.windowSteps(), discount);
+    // It has many weights to learn, so it needs a longer record.
+    blend = new Blend(Math.sqrt(discount), timing.leadNanos() > 0);
+  }
+
+  /** Forgets the window's outcomes, as a new window begins. */
+  void restart() {
+    outcomes.clear();
+  }
+
+  /** Takes a replayed period's outcome, and what was predicted of it. */
+  void learn(Optional<ScoreSnapshot.Predicted> predicted, boolean violated) {
+    outcomes.add(violated);
+    remembered = violated ? 1 : remembered;
+    predicted.ifPresent(
+        own -> {
+          record.add(own, violated);
+          if (own.signs().length == Blend.SIGNS) {
+            blend.add(own.signs(), (violated ? 1 : 0) - own.figures().level());
+          }
+        });
+  }
+
+  /** Ends a step, given the model's level for it if there was one. */
+  void endStep(Load load, OptionalDouble modelLevel) {
+    memory.add(load, outcomes.endStep(), modelLevel);
+    rhythm.add(outcomes.shares());
+    record.endStep();
+    blend.endStep();
+    remembered *= discount;
+    usualFill += (load.fill() - usualFill) / timing.windowSteps();
+  }
+
+  /**
+   * What predicts from the models' solutions during the step that begins.
+   *
+   * @param isScored whether periods have outcomes now. Without them nothing can be corrected
+   */
+  Step step(Load load, boolean isScored) {
+    return new Step(load, isScored);
+  }
+
+  /** All that stays the same from one prediction in a step to the next. */
+  final class Step {
+    private final Load load;
+    private final boolean corrects;
+    private final double leastShare;
+    private final DoubleUnaryOperator levels;
+    private final double[] weights = blend.weights();
+    private final double last;
+    private final double smoothed;
+    private final double cycle;
+
+    private Step(Load load, boolean isScored) {
+      this.load = load;
+      corrects = isScored && remembered > FORGOTTEN;
+      leastShare = outcomes.leastShare(load.steps());
+      levels = memory.at(load);
+      double[] shares = outcomes.shares();
+      last = shares.length == 0 ? 0 : shares[shares.length - 1];
+      smoothed = RecentOutcomes.smoothed(shares);
+      cycle = rhythm.ahead(shares, 1 + timing.leadNanos() / timing.stepNanos());
+    }
+
+    ScoreSnapshot.Predicted predict(
+        Violation bySlots, Optional<Violation> byFrames, double baseline) {
+      Violation spread = heldToWindow(bySlots);
+      Violation batch = byFrames.map(this::heldToWindow).orElse(spread);
+      Shape shape = byFrames.isEmpty() || record.rulesOutFrames() ? Shape.SPREAD : Shape.BATCH;
+      Violation model = shape == Shape.BATCH ? batch : spread;
+      Violation other = shape == Shape.BATCH ? spread : batch;
+      double level = levels.applyAsDouble(model.level());
+      double[] signs =
+          Stream.of(Blend.Sign.values())
+              .mapToDouble(sign -> sign(sign, model, other, level))
+              .toArray();
+      return new ScoreSnapshot.Predicted(
+          new ScoreSnapshot.Figures(
+              probability(model.probability(), level, signs),
+              level,
+              model.probability(),
+              shape.model(),
+              model.level()),
+          signs,
+          spread.probability(),
+          batch.probability(),
+          baseline);
+    }
+
+    /**
+     * Violations that the window showed and the model cannot explain are taken to come at random.
+     */
+    private Violation heldToWindow(Violation own) {
+      if (own.level() >= leastShare) {
+        return own;
+      }
+      double unexplained = (leastShare - own.level()) / (1 - own.level());
+      return Violation.clamped(
+          own.probability() + (1 - own.probability()) * unexplained, leastShare);
+    }
+
+    private double sign(Blend.Sign sign, Violation model, Violation other, double level) {
+      return switch (sign) {
+        case STATE -> model.probability() - model.level();
+        case WINDOW -> model.level() - level;
+        case OTHER_MODEL -> other.probability() - model.probability();
+        case LAST_OUTCOME -> last - level;
+        case RECENT_OUTCOMES -> smoothed - level;
+        case RHYTHM -> cycle;
+        case LAST_LOAD -> onScaleOf(level, load.latest()) / 2;
+        case RECENT_LOAD -> onScaleOf(level, load.recent());
+        case BACKLOG -> load.fill() - usualFill;
+      };
+    }
+
+    private static double onScaleOf(double level, double spreads) {
+      return Math.sqrt(level * (1 - level))
+          * Math.max(-MOST_SPREADS, Math.min(MOST_SPREADS, spreads));
+    }
+
+    private double probability(double model, double level, double[] signs) {
+      if (!corrects) {
+        // The model stands, but over a lead the traffic has time to drift.
+        return timing.leadNanos() == 0 ? model : Math.max(model, level);
+      }
+      double least = KEPT * Math.max(model, level);
+      double most = 1 - KEPT * (1 - Math.max(model, level));
+      return Math.max(least, Math.min(most, level + Vectors.dot(weights, signs)));
+    }
+  }
+
+  ScoreSnapshot.Learned snapshot() {
+    return new ScoreSnapshot.Learned(
+        timing.stepNanos(),
+        timing.leadNanos(),
+        outcomes.snapshot(),
+        memory.snapshot(),
+        rhythm.snapshot(),
+        blend.snapshot(),
+        usualFill);
+  }
+
+  double remembered() {
+    return remembered;
+  }
+
+  /** What was learned of another step or lead is left out. */
+  void restore(ScoreSnapshot saved) {
+    record.restore(saved.record());
+    remembered = saved.remembered();
+    saved.learned().ifPresent(this::restore);
+  }
+
+  /** Takes the outcomes of so many steps of one period each, the newest in the lowest bit. */
+  void recall(long violated, int steps) {
+    for (int age = steps - 1; age >= 0; age--) {
+      outcomes.add((violated >>> age & 1) == 1);
+      outcomes.endStep();
+    }
+  }
+
+  private void restore(ScoreSnapshot.Learned saved) {
+    memory.restore(saved.memory());
+    usualFill = saved.usualFill();
+    if (saved.stepNanos() == timing.stepNanos()) {
+      outcomes.restore(saved.outcomes());
+      rhythm.restore(saved.rhythm());
+      if (saved.leadNanos() == timing.leadNanos()) {
+        blend.restore(saved.blend());
+      }
+    }
+  }
+}
