@@ -11,7 +11,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -52,12 +51,20 @@ class TracesAccuracy {
     assertThat(ratio).isBetween(0.5, 2.0);
   }
 
-  @Test
-  void aNetwork() throws IOException {
+  @ParameterizedTest
+  @ValueSource(ints = {0, 3})
+  void aNetwork(int lead) throws IOException {
+    Path config =
+        Files.writeString(
+            folder.resolve("c.yaml"),
+            "lead: "
+                + lead
+                + "s\n"
+                + Files.readString(Outside.ROOT.resolve("examples/campus.yaml")));
     JsonNode scores =
         Cli.run(
                 "backtest",
-                Outside.ROOT.resolve("examples/campus.yaml"),
+                config,
                 "lan-a=" + stretch("bellcore-lan", 0),
                 "lan-b=" + stretch("bellcore-lan", 1500),
                 "xr=" + stretch("xr-offload", 0),
@@ -71,7 +78,10 @@ class TracesAccuracy {
             score -> {
               assertThat(score.get("violations").asDouble() / score.get("periods").asDouble())
                   .isBetween(0.05, 0.3);
-              assertThat(score.get("skill").asDouble()).isPositive();
+              // Across a lead this traffic is hardly predictable, so it need only not be clearly
+              // worse.
+              assertThat(score.at(lead == 0 ? "/skill" : "/skill_interval/1").asDouble())
+                  .isPositive();
               assertThat(score.get("model_ratio").asDouble()).isBetween(0.5, 2.0);
             });
   }

@@ -4,6 +4,7 @@ import io.queuecast.fit.Shape;
 import io.queuecast.fit.hmm.Fitted;
 import io.queuecast.fit.hmm.SlidingFit;
 import io.queuecast.fit.hmm.SlotCounts;
+import io.queuecast.forecast.model.UsableBuffer;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Outlook;
 import io.queuecast.horizon.Period;
@@ -14,6 +15,7 @@ import io.queuecast.queue.Buffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.DoubleFunction;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
@@ -22,7 +24,7 @@ import org.openjdk.jmh.annotations.State;
 
 /**
  * One link's step without ingestion: refit, solve the long run, and forecast 1% of loss in a
- * second. The buffer drains in 50 ms at 10 Mbit/s and in 1 ms at 10 Gbit/s.
+ * second, three ahead. The buffer drains in 50 ms at 10 Mbit/s and in 1 ms at 10 Gbit/s.
  */
 @State(Scope.Benchmark)
 public class StepBenchmark {
@@ -67,12 +69,26 @@ public class StepBenchmark {
   @Benchmark
   public double step() {
     Fitted fitted = fit.add(steps.get(next++ % steps.size()), 1.0 / slots).orElseThrow();
+    DoubleFunction<ModelledLink> withShare =
+        share ->
+            new ModelledLink(
+                fitted.model(),
+                8e-6 / megabits,
+                0,
+                new Buffer.Packets((int) (2 * packetsPerSlot)),
+                share);
+    ModelledLink whole = withShare.apply(1);
+    // The dearer case: the replay has lost twice what the model does, so the usable buffer is
+    // searched for.
     ModelledLink link =
-        new ModelledLink(
-            fitted.model(), 8e-6 / megabits, 0, new Buffer.Packets((int) (2 * packetsPerSlot)), 1);
+        UsableBuffer.anchor(whole, withShare, 2 * whole.longRun(stream -> true, 1).lossRatio());
     Outlook outlook =
         link.counting(stream -> true)
-            .solve(Criterion.loss(new Period.Interval(1_000_000_000), 0.01), Discretization.LIVE);
+            .solve(
+                Criterion.loss(new Period.Interval(1_000_000_000), 0.01),
+                Discretization.LIVE,
+                3,
+                () -> {});
     return link.longRun(stream -> true, 1).lossRatio()
         + outlook.from(Start.of(fitted.nextPhase(), 0)).probability();
   }
