@@ -10,7 +10,6 @@ import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -36,18 +35,23 @@ class CommandsTest {
   }
 
   @Test
-  void backtestOfBellcoreIsSkilfulAndCalibrated() throws IOException {
+  void backtestOfARealCallIsSkilfulAndCalibrated() throws IOException {
+    Path config =
+        Files.writeString(
+            folder.resolve("c.yaml"),
+            """
+            lead: 0s
+            links: {wan: {rate: 1Mbit/s, buffer: 16000B}}
+            streams: {call: {path: [wan]}}
+            objectives: {o: {link: wan, loss: 1%, interval: 1s}}
+            """);
     JsonNode score =
-        Cli.run(
-                "backtest",
-                Files.writeString(config("o"), "lead: 0s\n", StandardOpenOption.APPEND),
-                "lan=" + Outside.shared("traces/bellcore-lan.csv.gz"),
-                "--json")
+        Cli.run("backtest", config, "call=" + Outside.shared("traces/meet-5g.csv.gz"), "--json")
             .json()
             .at("/objectives/o");
-    assertThat(score.get("periods").asInt()).isEqualTo(3082);
-    assertThat(score.get("violations").asInt()).isEqualTo(940);
-    assertThat(score.get("skill").asDouble()).isGreaterThanOrEqualTo(0.10);
+    assertThat(score.get("periods").asInt()).isEqualTo(356);
+    assertThat(score.get("violations").asInt()).isEqualTo(73);
+    assertThat(score.get("skill").asDouble()).isGreaterThanOrEqualTo(0.6);
     assertThat(score.get("ratio").asDouble()).isBetween(0.7, 1.4);
   }
 
