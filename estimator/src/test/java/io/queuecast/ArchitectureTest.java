@@ -35,13 +35,13 @@ class ArchitectureTest {
   /** Likewise among one package's subpackages. They may all use its public types. */
   private static final Map<String, List<String>> SUBPACKAGES =
       Map.of(
-          "forecast", List.of("report", "score", "model", "truth", "input", "plan"),
-          "simulation", List.of("calibration", "link", "sender", "random"),
-          "network", List.of("path"),
+          "forecast", List.of("planning", "report", "score", "model", "truth", "input", "plan"),
+          "simulation", List.of("tcp", "calibration", "link", "sender", "random"),
+          "network", List.of("workload", "path"),
           "horizon", List.of("transform", "chain", "continuous", "slotted"),
           "fit", List.of("gaps", "hmm"),
-          "queue", List.of("solver"),
-          "traffic", List.of("marked"));
+          "queue", List.of("workload", "solver"),
+          "traffic", List.of("phased", "marked"));
 
   private static final JavaClasses CLASSES =
       new ClassFileImporter()

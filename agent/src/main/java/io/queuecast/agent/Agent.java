@@ -1,7 +1,9 @@
 package io.queuecast.agent;
 
 import io.queuecast.agent.admission.AdmissionDesk;
+import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.admission.HoldLog;
+import io.queuecast.agent.admission.WhatIfDesk;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.config.KafkaSettings;
@@ -23,6 +25,7 @@ public final class Agent implements AutoCloseable {
   private final PipelineStatus status = new PipelineStatus();
   private final Pipeline pipeline;
   private final HoldLog holds;
+  private final Advisor advisor;
   private final HttpApi http;
   private final String host;
 
@@ -40,13 +43,17 @@ public final class Agent implements AutoCloseable {
     latest = new LatestReports(clock, config.staleAfter());
     pipeline = new Pipeline(config, kafka, groups, latest, status, clock);
     holds = new HoldLog(kafka);
+    WhatIfDesk whatIfs = new WhatIfDesk(config, groups, latest);
     AdmissionRoutes admission =
         new AdmissionRoutes(
             groups,
             latest,
-            new AdmissionDesk(config, groups, latest, holds, clock),
+            new AdmissionDesk(config, groups, latest, whatIfs, holds, clock),
+            whatIfs,
             new Peers(pipeline::owner, config.http().token()));
-    http = new HttpApi(config, latest, status, admission);
+    advisor = new Advisor(latest, clock, config.solveTimeout());
+    http = new HttpApi(config, latest, status, admission, advisor);
+    advisor.start();
     pipeline.start(config.http().advertised(http.port()));
   }
 
@@ -72,6 +79,7 @@ public final class Agent implements AutoCloseable {
   public void close() {
     pipeline.close();
     http.close();
+    advisor.close();
     holds.close();
   }
 }

@@ -208,21 +208,6 @@ public final class SlotModel {
     return new SlotModel(shape, slotSeconds, merged, fewer);
   }
 
-  /**
-   * The same bursts with so many times the packets in them.
-   *
-   * @hidden
-   */
-  @Internal
-  public SlotModel scaled(double factor) {
-    double spread = shape == Shape.BATCH ? factor * factor : factor;
-    return new SlotModel(
-        shape,
-        slotSeconds,
-        transitions,
-        phases.stream().map(phase -> phase.times(factor, phase.variance * spread)).toList());
-  }
-
   /** Some of the packets as an MMPP whose phases last as long on average. */
   public MarkovArrivals asMmpp(ToDoubleFunction<Phase> packets) {
     SimpleMatrix generator =

@@ -1,7 +1,8 @@
 package io.queuecast.forecast;
 
 import io.queuecast.Internal;
-import io.queuecast.network.Analysis;
+import io.queuecast.forecast.planning.DeclaredPlanner;
+import io.queuecast.forecast.planning.Planner;
 import io.queuecast.network.Method;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
@@ -30,7 +31,7 @@ public record Admission(
   /** No more copies than this are ever considered. */
   public static final int MOST_COPIES = 100_000;
 
-  /** What the traffic would do to one objective. */
+  /** What the traffic, or a change, would do to one objective. */
   public record Effect(Objective objective, double before, double after) {}
 
   /**
@@ -59,9 +60,13 @@ public record Admission(
         admitted,
         fits,
         fails > MOST_COPIES ? Optional.empty() : broken.apply(fails),
-        IntStream.range(0, before.length)
-            .mapToObj(i -> new Effect(objectives.get(i), before[i], after[i]))
-            .toList());
+        effects(objectives, before, after));
+  }
+
+  static List<Effect> effects(List<Objective> objectives, double[] before, double[] after) {
+    return IntStream.range(0, before.length)
+        .mapToObj(i -> new Effect(objectives.get(i), before[i], after[i]))
+        .toList();
   }
 
   /** The objective that is furthest over its tolerance, if any is. */
@@ -97,30 +102,22 @@ public record Admission(
   public static Admission ofDeclared(Network network, String like, int count) {
     PacketStream stream = network.streams().get(network.streamIndex(like));
     List<Objective> objectives = affected(network, stream.route().links());
+    // With no copies added, an overloaded link is an error and not a level of 1.
+    Method.auto().analyze(network);
+    Planner planner = new DeclaredPlanner(network);
     return search(
         count,
         objectives,
         copies -> {
-          Network grown =
-              new Network(
-                  network.links(),
-                  network.streams().stream()
-                      .map(s -> s.equals(stream) ? s.withCount(s.count() + copies) : s)
-                      .toList(),
-                  objectives);
           try {
-            Analysis analysis = Method.auto().analyze(grown);
-            return objectives.stream()
-                .mapToDouble(
-                    objective -> analysis.objective(objective, Map.of()).violation().level())
-                .toArray();
+            return planner.levels(
+                List.of(new Change.Copies(like, stream.count() + copies)), objectives, () -> {});
           } catch (UnsolvableException e) {
             if (copies == 0) {
               throw e;
             }
-            return objectives.stream()
-                .mapToDouble(objective -> 1)
-                .toArray(); // What cannot be shown to fit does not.
+            // What cannot be shown to fit does not.
+            return objectives.stream().mapToDouble(objective -> 1).toArray();
           }
         });
   }

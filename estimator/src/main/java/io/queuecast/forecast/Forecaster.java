@@ -5,7 +5,7 @@ import io.queuecast.forecast.input.PendingArrivals;
 import io.queuecast.forecast.input.StreamTotals;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.score.ObjectiveScore;
-import io.queuecast.forecast.truth.LinkTotals;
+import io.queuecast.forecast.truth.QueueTotals;
 import io.queuecast.network.Network;
 import io.queuecast.network.UnsolvableException;
 import io.queuecast.snapshot.ForecasterFormat;
@@ -39,6 +39,7 @@ public final class Forecaster {
   /** Null before the first step, and during a silence longer than the window. */
   private @Nullable Window window;
 
+  private int stride = 1;
   private long endedNanos = Long.MIN_VALUE;
   private long skipUntilNanos = Long.MIN_VALUE;
 
@@ -70,7 +71,9 @@ public final class Forecaster {
     ledger =
         new Ledger(
             plan.objectives().stream().map(own -> new ObjectiveScore(plan, own, outcomes)).toList(),
-            group.links().stream().map(link -> new LinkTotals(link.name())).toList());
+            plan.queues().stream()
+                .map(own -> new QueueTotals(own.link().name(), own.queue().name()))
+                .toList());
   }
 
   /**
@@ -144,6 +147,17 @@ public final class Forecaster {
     skipUntilNanos = Math.max(skipUntilNanos, timeNanos);
   }
 
+  /**
+   * Has only every so many steps solved, from a window's first full one on. The others are {@link
+   * ForecastState#CATCHING_UP}. It is not saved.
+   *
+   * @hidden
+   */
+  @Internal
+  public void solveEvery(int steps) {
+    stride = steps;
+  }
+
   /** Ends every step that is over by this time: no arrival before it is still to come. */
   public void advanceTo(long timeNanos) {
     long step = plan.timing().stepNanos();
@@ -152,7 +166,11 @@ public final class Forecaster {
         current != null;
         current = windowDueBy(timeNanos)) {
 
-      Report report = current.step(pending.take(endedNanos), endedNanos + step <= skipUntilNanos);
+      Report report =
+          current.step(
+              pending.take(endedNanos),
+              endedNanos + step <= skipUntilNanos
+                  || (current.steps() + 1 - plan.timing().windowSteps()) % stride != 0);
       endedNanos += step;
       // An empty window has nothing to forget, so a silence of any length costs the same.
       window = current.isSilent() ? null : current;
@@ -200,7 +218,7 @@ public final class Forecaster {
             pending.snapshot(),
             Optional.ofNullable(window).map(Window::snapshot),
             ledger.scores().stream().map(ObjectiveScore::snapshot).toList(),
-            ledger.totals().stream().map(LinkTotals::snapshot).toList()));
+            ledger.totals().stream().map(QueueTotals::snapshot).toList()));
   }
 
   /**
@@ -224,7 +242,7 @@ public final class Forecaster {
             .flatMap(own -> Window.restore(plan, ledger, endedNanos, own))
             .orElse(null);
     snapshot.objectives().forEach(own -> ledger.scores().forEach(score -> score.restoreIfOwn(own)));
-    snapshot.links().forEach(own -> ledger.totals().forEach(link -> link.restoreIfOwn(own)));
+    snapshot.queues().forEach(own -> ledger.totals().forEach(queue -> queue.restoreIfOwn(own)));
     return Optional.ofNullable(window).map(own -> own.forecast(endedNanos <= skipUntilNanos));
   }
 }

@@ -1,13 +1,13 @@
 package io.queuecast.forecast;
 
 import io.queuecast.forecast.score.ObjectiveScore;
-import io.queuecast.forecast.truth.LinkTotals;
+import io.queuecast.forecast.truth.QueueTotals;
 import java.util.List;
 
 /**
  * What a forecaster keeps from one window to the next.
  *
  * @param scores by objective
- * @param totals by link
+ * @param totals by queue
  */
-record Ledger(List<ObjectiveScore> scores, List<LinkTotals> totals) {}
+record Ledger(List<ObjectiveScore> scores, List<QueueTotals> totals) {}

@@ -1,5 +1,6 @@
 package io.queuecast.forecast;
 
+import java.util.Map;
 import java.util.OptionalLong;
 
 /**
@@ -9,5 +10,10 @@ import java.util.OptionalLong;
  * @param offeredPackets dropped ones included
  * @param offeredBytes with the link's overhead
  * @param replayedDrops empty while its traffic is sampled, when the replay drops next to nothing
+ * @param queues the same for each of its queues by name, if it has several
  */
-public record LinkCounters(long offeredPackets, long offeredBytes, OptionalLong replayedDrops) {}
+public record LinkCounters(
+    long offeredPackets,
+    long offeredBytes,
+    OptionalLong replayedDrops,
+    Map<String, LinkCounters> queues) {}

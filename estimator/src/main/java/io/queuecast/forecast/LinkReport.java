@@ -2,6 +2,7 @@ package io.queuecast.forecast;
 
 import io.queuecast.Internal;
 import io.queuecast.fit.SlotModel;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -14,7 +15,9 @@ import java.util.Optional;
  * @param replayed false where the input is sampled or unresolved, when the loss and the backlog say
  *     nothing
  * @param streams by name
- * @param fit empty while no model is fitted
+ * @param fit empty while no model is fitted. On a link with several queues, the model is that of
+ *     the busiest, and the prediction is for them all
+ * @param queues the same figures for each of its queues by name, if it has several
  */
 public record LinkReport(
     String link,
@@ -24,7 +27,29 @@ public record LinkReport(
     double backlogSeconds,
     boolean replayed,
     Map<String, Share> streams,
-    Optional<Fit> fit) {
+    Optional<Fit> fit,
+    Map<String, LinkReport> queues) {
+  /** Of a link with one queue, or of one queue. */
+  public LinkReport(
+      String link,
+      double packetsPerSecond,
+      double utilization,
+      double lossRatio,
+      double backlogSeconds,
+      boolean replayed,
+      Map<String, Share> streams,
+      Optional<Fit> fit) {
+    this(
+        link,
+        packetsPerSecond,
+        utilization,
+        lossRatio,
+        backlogSeconds,
+        replayed,
+        streams,
+        fit,
+        Map.of());
+  }
 
   /**
    * What a model says of some of a link's packets in the long run.
@@ -41,11 +66,14 @@ public record LinkReport(
    *
    * @param usableBuffer the share of the buffer that the model is solved on. Below 1, the rest is
    *     taken by bursts too short for it to show
+   * @param recorded the models of the recorded arrivals alone, without declared traffic: that of
+   *     slots, and then that of frames if there is one
    */
-  public record Fit(SlotModel model, Predicted predicted, double usableBuffer) {
+  public record Fit(
+      SlotModel model, Predicted predicted, double usableBuffer, List<SlotModel> recorded) {
     /** A model that is solved on the whole buffer. */
     public Fit(SlotModel model, Predicted predicted) {
-      this(model, predicted, 1);
+      this(model, predicted, 1, List.of());
     }
   }
 

@@ -1,77 +1,129 @@
 package io.queuecast.forecast;
 
-import io.queuecast.fit.SlotModel;
-import io.queuecast.forecast.model.Allowance;
-import io.queuecast.forecast.model.ObjectiveParts;
-import io.queuecast.horizon.Criterion;
-import io.queuecast.horizon.Start;
-import io.queuecast.horizon.slotted.ModelledLink;
+import io.queuecast.forecast.planning.Anchored;
+import io.queuecast.forecast.planning.FittedPlanner;
+import io.queuecast.forecast.planning.Planner;
+import io.queuecast.forecast.planning.Senders;
+import io.queuecast.forecast.planning.Sizing;
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
-import io.queuecast.network.path.Journey;
-import io.queuecast.network.path.PathLoss;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
-import io.queuecast.traffic.MarkovArrivals;
-import io.queuecast.traffic.OnOff;
-import io.queuecast.traffic.marked.MarkedTraffic;
-import io.queuecast.traffic.marked.Reduction;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.Set;
-import java.util.function.Function;
-import java.util.stream.IntStream;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Asks of one report's fitted models what more traffic would do in the long run. It only reads the
- * report, so it may run on any thread.
+ * Asks what a change would do in the long run. A report's fitted models and the declared ones go
+ * through the decomposition, and the result is held to the reported levels: with no change, it
+ * gives those.
  *
- * <p>New traffic is independent of what is there, and reaches every link of its route as it was
- * sent, unsmoothed and unthinned, which errs towards refusing. So does the allowance for drift:
- * where a reported level is above its model's, so are the levels here, and where it is below, they
- * are the model's.
+ * <pre>{@code
+ * WhatIf whatIf = new WhatIf(group, report);
+ * List<Admission.Effect> effects = whatIf.effects(List.of(new Change.Rate("core", 2e9)));
+ * }</pre>
+ *
+ * <p>Senders are taken to send as they did; see {@link #isBestCase}. It only reads the report, and
+ * is safe for use by several threads. Its later answers reuse the work of earlier ones.
  */
 public final class WhatIf {
-  /** The phases kept of the new traffic, and of the new and the present together. */
-  private static final int PHASES = 12;
+  /** Headroom and sizes are found to within this share. The fit is no surer. */
+  private static final double PRECISION = 0.03;
 
-  /** Headroom is not searched beyond this factor, as past it a link is simply idle. */
-  private static final double MOST_GROWTH = 64;
-
-  /** So many bisections of the factor's logarithm find it to within about 5%. */
-  private static final int GROWTH_ROUNDS = 7;
-
-  private final Network group;
-  private final Report report;
+  private final Network network;
+  private final List<Report> reports;
+  private final Map<Objective, Forecast> forecasts;
+  private final FittedPlanner fitted;
+  private final Planner planner;
+  private final Runnable deadlineCheck;
 
   public WhatIf(Network group, Report report) {
-    this.group = group;
-    this.report = report;
+    this(group, List.of(report));
+  }
+
+  /** For several groups as one network, so that a stream can be moved from one to another. */
+  public WhatIf(Network network, List<Report> reports) {
+    this(new FittedPlanner(network, reports), reports);
+  }
+
+  /**
+   * The same questions about its group's later report. They reuse what this one has solved, as far
+   * as that still holds.
+   */
+  public WhatIf next(Report report) {
+    return new WhatIf(fitted.next(List.of(report)), List.of(report));
+  }
+
+  private WhatIf(FittedPlanner fitted, List<Report> reports) {
+    network = fitted.network();
+    this.reports = List.copyOf(reports);
+    forecasts =
+        reports.stream()
+            .flatMap(report -> report.forecasts().stream())
+            .collect(Collectors.toMap(Forecast::objective, forecast -> forecast));
+    this.fitted = fitted;
+    planner =
+        new Anchored(
+            fitted,
+            objective ->
+                Stream.ofNullable(forecasts.get(objective))
+                    .flatMap(own -> own.prediction().stream())
+                    .mapToDouble(Prediction::level)
+                    .findAny());
+    deadlineCheck = () -> {};
+  }
+
+  private WhatIf(WhatIf other, Runnable deadlineCheck) {
+    network = other.network;
+    reports = other.reports;
+    forecasts = other.forecasts;
+    fitted = other.fitted;
+    planner = other.planner;
+    this.deadlineCheck = deadlineCheck;
+  }
+
+  /** The same, running a check often that may throw to give a question up. */
+  public WhatIf checking(Runnable check) {
+    return new WhatIf(this, check);
   }
 
   /** Why nothing can be said about traffic on these links, if that is so. */
   public Optional<String> obstacle(Collection<String> links) {
-    List<Objective> affected = Admission.affected(group, links);
-    if (affected.isEmpty()) {
-      return Optional.of("no objective with a tolerance covers these links");
-    }
-    return report.forecasts().stream()
-        .filter(
-            forecast ->
-                affected.contains(forecast.objective()) && forecast.state() != ForecastState.READY)
+    List<Objective> affected = Admission.affected(network, links);
+    return affected.isEmpty()
+        ? Optional.of("no objective with a tolerance covers these links")
+        : notReady(affected, state -> state != ForecastState.READY)
+            .or(() -> fitted.obstacle(List.of(), affected));
+  }
+
+  /**
+   * Why nothing can be said of what changes do to an objective, if that is so. One on an idle link
+   * needs no forecast.
+   */
+  public Optional<String> obstacle(List<Change> changes, Objective objective) {
+    boolean recorded = !fitted.recordedUpstream(List.of(), List.of(objective)).isEmpty();
+    return notReady(
+            List.of(objective),
+            state ->
+                recorded
+                    && state != ForecastState.READY
+                    && state != ForecastState.INSUFFICIENT_DATA)
+        .or(() -> fitted.obstacle(changes, List.of(objective)));
+  }
+
+  private Optional<String> notReady(List<Objective> objectives, Predicate<ForecastState> atFault) {
+    return objectives.stream()
+        .map(forecasts::get)
+        .filter(forecast -> forecast != null && atFault.test(forecast.state()))
         .map(
             forecast ->
                 "the forecast of "
@@ -79,286 +131,150 @@ public final class WhatIf {
                     + " is "
                     + forecast.state().label()
                     + forecast.reason().map(reason -> " (" + reason.label() + ")").orElse(""))
-        .findFirst()
-        .or(
-            () ->
-                report.links().stream()
-                    .filter(
-                        link ->
-                            link.lacksFit()
-                                && affected.stream()
-                                    .anyMatch(
-                                        objective ->
-                                            group.linksOf(objective).contains(link.link())))
-                    .map(link -> "the traffic of " + link.link() + " has no fitted model")
-                    .findFirst());
+        .findFirst();
   }
 
   /** One copy of a stream: its declared model, or else the one fitted where it enters, if any. */
   public Optional<PacketStream> like(PacketStream stream) {
-    if (stream.model().isPresent()) {
-      return Optional.of(stream.withCount(1));
-    }
-    Link entry = group.link(stream.route().entry());
-    return report.links().stream()
-        .filter(link -> link.link().equals(entry.name()))
-        .findFirst()
-        .flatMap(
-            link -> {
-              int place = List.copyOf(link.streams().keySet()).indexOf(stream.name());
-              LinkReport.Share share = Objects.requireNonNull(link.streams().get(stream.name()));
-              double bytes =
-                  entry.service() instanceof Service.Rate
-                      ? share.utilization()
-                              / entry.service().meanSeconds(1)
-                              / share.packetsPerSecond()
-                          - entry.overheadBytes()
-                      : stream.packetBytes();
-              return link.fit()
-                  .filter(fit -> share.predicted().isPresent() && share.packetsPerSecond() > 0)
-                  .map(
-                      fit ->
-                          PacketStream.declared(
-                              stream.name(),
-                              stream.route(),
-                              bytes,
-                              fit.model().asMmpp(phase -> phase.packets() * phase.share(place))));
-            });
+    return stream.model().isPresent() ? Optional.of(stream.withCount(1)) : fitted.like(stream);
+  }
+
+  /** What changes do to each objective that has no obstacle. */
+  public List<Admission.Effect> effects(List<Change> changes) {
+    List<Objective> objectives =
+        network.objectives().stream()
+            .filter(objective -> obstacle(changes, objective).isEmpty())
+            .toList();
+    return Admission.effects(
+        objectives,
+        planner.levels(List.of(), objectives, deadlineCheck),
+        planner.levels(changes, objectives, deadlineCheck));
   }
 
   /**
-   * Whether a stream's copies fit, and how many would. There must be no {@link #obstacle}.
+   * Whether the changes give room to traffic that has been held back, and that may grow into it as
+   * TCP does. The levels are then the lowest that can be hoped for.
+   */
+  public boolean isBestCase(List<Change> changes) {
+    return Senders.eases(
+        network, changes, Senders.heldBack(network, reports, PacketStream::reacts));
+  }
+
+  /**
+   * Whether a stream's copies fit, and how many would. There must be no {@link
+   * #obstacle(Collection)}.
    *
    * @param held traffic that has been admitted and is not in the window yet
    */
   public Admission admit(PacketStream wanted, List<PacketStream> held) {
-    List<Objective> objectives = Admission.affected(group, wanted.route().links());
-    Map<String, SlotModel> present = with(fitted(), held);
-    Function<Map<String, SlotModel>, double[]> levels = levels(objectives);
+    List<Objective> objectives = Admission.affected(network, wanted.route().links());
     return Admission.search(
         wanted.count(),
         objectives,
-        copies ->
-            levels.apply(copies == 0 ? present : with(present, List.of(wanted.withCount(copies)))));
+        copies -> planner.levels(adding(held, wanted, copies), objectives, deadlineCheck));
   }
 
   /** Only whether they fit, which takes two solutions where {@link #admit} takes about ten. */
   public boolean fits(PacketStream wanted, List<PacketStream> held) {
-    List<Objective> objectives = Admission.affected(group, wanted.route().links());
+    List<Objective> objectives = Admission.affected(network, wanted.route().links());
     return Admission.worstBreach(
             objectives,
-            levels(objectives)
-                .apply(with(fitted(), Stream.concat(held.stream(), Stream.of(wanted)).toList())))
+            planner.levels(adding(held, wanted, wanted.count()), objectives, deadlineCheck))
         .isEmpty();
+  }
+
+  private static List<Change> adding(List<PacketStream> held, PacketStream wanted, int copies) {
+    return Stream.concat(
+            held.stream(), copies == 0 ? Stream.empty() : Stream.of(wanted.withCount(copies)))
+        .<Change>map(Change.Add::new)
+        .toList();
   }
 
   /**
    * The share by which a link's streams could grow, bursts and all, before an objective on any link
-   * of theirs passes its tolerance; below 0 if one has. Empty where there is an {@link #obstacle}.
+   * of theirs passes its tolerance; below 0 if one has. Empty where there is an {@link
+   * #obstacle(Collection)}.
    */
   public OptionalDouble headroom(String link) {
-    Map<String, SlotModel> present = fitted();
-    if (!present.containsKey(link)) {
-      return OptionalDouble.empty();
-    }
-    Map<String, Double> shares = sharesOf(reported(link).streams().keySet());
-    if (obstacle(shares.keySet()).isPresent()) {
-      return OptionalDouble.empty();
-    }
-    List<Objective> objectives = Admission.affected(group, shares.keySet());
-    Function<Map<String, SlotModel>, double[]> levels = levels(objectives);
-    double high = Math.min(MOST_GROWTH, 2 / load(link, present.get(link)));
-    double low = Math.min(1, high) / 16;
-    for (int round = 0; round < GROWTH_ROUNDS; round++) {
-      double middle = round == 0 && high > 1 ? 1 : Math.sqrt(low * high);
-      Map<String, SlotModel> models = new HashMap<>(present);
-      models.replaceAll(
-          (name, model) -> model.scaled(1 + (middle - 1) * shares.getOrDefault(name, 0.0)));
-      if (Admission.worstBreach(objectives, levels.apply(models)).isEmpty()) {
-        low = middle;
-      } else {
-        high = middle;
-      }
-    }
-    return OptionalDouble.of(low - 1);
+    List<PacketStream> streams =
+        network.streams().stream().filter(stream -> stream.route().links().contains(link)).toList();
+    List<String> links =
+        streams.stream().flatMap(stream -> stream.route().links().stream()).distinct().toList();
+    return !isFitted(link) || obstacle(links).isPresent()
+        ? OptionalDouble.empty()
+        : OptionalDouble.of(
+            sizing()
+                .headroom(
+                    streams.stream().map(PacketStream::name).toList(),
+                    Admission.affected(network, links)));
   }
 
-  private LinkReport reported(String link) {
-    return report.links().stream().filter(own -> own.link().equals(link)).findFirst().orElseThrow();
+  /**
+   * The least bits a second at which a link's objectives are within their tolerances. Empty where
+   * there is an {@link #obstacle(Collection)}, the link has no rate, or none would do.
+   */
+  public OptionalDouble leastRate(String link) {
+    return !isFitted(link)
+            || obstacle(List.of(link)).isPresent()
+            || !(network.link(link).service() instanceof Service.Rate)
+        ? OptionalDouble.empty()
+        : sizing().leastRate(network.link(link), Admission.affected(network, List.of(link)));
   }
 
-  /** The share of their work that these streams bring to the links that they use. */
-  private Map<String, Double> sharesOf(Set<String> streams) {
-    Map<String, Double> shares = new HashMap<>();
-    for (LinkReport link : report.links()) {
-      link.streams()
-          .forEach(
-              (stream, share) -> {
-                if (streams.contains(stream) && share.utilization() > 0) {
-                  shares.merge(link.link(), share.utilization() / link.utilization(), Double::sum);
-                }
-              });
-    }
-    return shares;
+  /** The same for the buffer of the link's queue of that name, or else of its last. */
+  public Optional<Buffer> leastBuffer(String link, Optional<String> queue) {
+    Link own = network.link(link);
+    return !isFitted(link) || obstacle(List.of(link)).isPresent()
+        ? Optional.empty()
+        : sizing()
+            .leastBuffer(
+                own,
+                own.queues().get(own.queueIndex(queue)),
+                Admission.affected(network, List.of(link)));
   }
 
-  private double load(String link, SlotModel model) {
-    return model.mean(SlotModel.Phase::work)
-        * group.link(link).service().meanSeconds(1)
-        / model.slotSeconds();
-  }
-
-  private Map<String, SlotModel> fitted() {
-    Map<String, SlotModel> models = new HashMap<>();
-    report
-        .links()
-        .forEach(link -> link.fit().ifPresent(fit -> models.put(link.link(), fit.model())));
-    return models;
-  }
-
-  /** The models with more streams on them, which no stream's objective counts. */
-  private Map<String, SlotModel> with(Map<String, SlotModel> models, List<PacketStream> more) {
-    Map<PacketStream, Integer> alike = new LinkedHashMap<>();
-    more.forEach(
-        stream ->
-            alike.merge(
-                PacketStream.declared(
-                    "", stream.route(), stream.packetBytes(), stream.requireModel()),
-                stream.count(),
-                Integer::sum));
-    Map<String, SlotModel> grown = new HashMap<>(models);
-    alike.forEach(
-        (stream, count) -> {
-          MarkedTraffic one =
-              (stream.requireModel() instanceof OnOff voice
-                      ? voice.asMmpp()
-                      : (MarkovArrivals) stream.requireModel())
-                  .marked(-1);
-          MarkedTraffic all =
-              Reduction.reduce(
-                  Reduction.copies(one.slotted() ? one.unslotted(4) : one, count, PHASES), PHASES);
-          Journey journey = new Journey(stream.route(), link -> 0);
-          for (String name : stream.route().links()) {
-            Link link = group.link(name);
-            MarkedTraffic arriving = all.withRates(Map.of(-1, all.rate() * journey.visits(name)));
-            double work =
-                link.service() instanceof Service.Rate ? link.sentBytes(stream.packetBytes()) : 1;
-            SlotModel present = grown.get(name);
-            SlotModel added =
-                SlotModel.of(
-                    arriving,
-                    present == null
-                        ? Math.min(
-                            0.25,
-                            link.capacity(stream.packetBytes())
-                                * link.service().meanSeconds(work)
-                                / 2)
-                        : present.slotSeconds(),
-                    any -> work);
-            grown.put(name, present == null ? added : present.plus(added).reduced(PHASES));
-          }
-        });
-    return grown;
-  }
-
-  private double usableBuffer(String link) {
-    return report.links().stream()
-        .filter(own -> own.link().equals(link))
-        .flatMap(own -> own.fit().stream())
-        .mapToDouble(LinkReport.Fit::usableBuffer)
-        .findAny()
-        .orElse(1);
-  }
-
-  /** The objectives' levels on other models, with the allowance that their reported levels have. */
-  private Function<Map<String, SlotModel>, double[]> levels(List<Objective> objectives) {
-    double[] present = modelLevels(objectives, fitted());
-    List<Allowance> allowances =
-        IntStream.range(0, present.length)
-            .mapToObj(i -> Allowance.between(present[i], reportedLevel(objectives.get(i))))
-            .toList();
-    return models -> {
-      double[] levels = modelLevels(objectives, models);
-      Arrays.setAll(levels, i -> allowances.get(i).on(levels[i]));
-      return levels;
-    };
-  }
-
-  private double reportedLevel(Objective objective) {
-    return report.forecasts().stream()
-        .filter(forecast -> forecast.objective().equals(objective))
-        .flatMap(forecast -> forecast.prediction().stream())
-        .mapToDouble(Prediction::level)
-        .findAny()
-        .orElse(0);
-  }
-
-  private double[] modelLevels(List<Objective> objectives, Map<String, SlotModel> models) {
-    Map<Integer, ModelledLink> links = new HashMap<>();
-    Set<String> overloaded = new HashSet<>();
-    models.forEach(
-        (name, model) -> {
-          Link link = group.link(name);
-          if (load(name, model) >= (link.buffer() instanceof Buffer.Unlimited ? 1 : 4)) {
-            overloaded.add(name);
-          }
-          links.put(
-              group.linkIndex(name),
-              new ModelledLink(
-                  model,
-                  link.service().meanSeconds(1),
-                  link.service().variability(),
-                  link.buffer(),
-                  usableBuffer(name)));
-        });
-    return objectives.stream()
-        .mapToDouble(
-            objective ->
-                Collections.disjoint(overloaded, group.linksOf(objective))
-                    ? level(objective, links)
-                    : 1)
-        .toArray();
-  }
-
-  private double level(Objective objective, Map<Integer, ModelledLink> links) {
-    Criterion criterion = objective.criterion().withHorizon(Double.POSITIVE_INFINITY);
-    List<ObjectiveParts.Part> parts;
-    if (objective.scope() == Objective.Scope.LINK) {
-      parts =
-          List.of(
-              new ObjectiveParts.Part(
-                  group.linkIndex(objective.subject()), -1, List.of(criterion)));
-    } else {
-      PacketStream stream = group.streams().get(group.streamIndex(objective.subject()));
-      List<ObjectiveParts.Hop> hops = new ArrayList<>();
-      for (String name : stream.route().links()) {
-        int index = group.linkIndex(name);
-        int place = List.copyOf(reported(name).streams().keySet()).indexOf(stream.name());
-        ModelledLink link = links.get(index);
-        if (link != null) {
-          double reach =
-              4 * Math.min(1, criterion.delaySeconds()) / group.link(name).service().meanSeconds(1);
-          hops.add(
-              new ObjectiveParts.Hop(
-                  index, place, link.longRun(own -> own == place, Math.max(1, reach))));
+  /**
+   * By the name of each stream on its links, how far an objective's level would fall without it. A
+   * stream's own objective would have no packets, so that one is left out unless it is alone.
+   */
+  public Map<String, Double> partsInRisk(Objective objective) {
+    Map<String, Double> parts = new LinkedHashMap<>();
+    if (obstacle(List.of(), objective).isEmpty()) {
+      double level = planner.levels(List.of(), List.of(objective), deadlineCheck)[0];
+      List<String> streams =
+          network.streams().stream()
+              .filter(
+                  stream ->
+                      !Collections.disjoint(stream.route().links(), network.linksOf(objective)))
+              .map(PacketStream::name)
+              .toList();
+      for (String stream : streams) {
+        if (streams.size() == 1
+            || objective.scope() == Objective.Scope.LINK
+            || !stream.equals(objective.subject())) {
+          parts.put(
+              stream,
+              Math.max(
+                  0,
+                  level
+                      - planner
+                          .levels(
+                              List.of(new Change.Scale(stream, 0)),
+                              List.of(objective),
+                              deadlineCheck)[0]));
         }
       }
-      double rate =
-          Objects.requireNonNull(reported(stream.route().entry()).streams().get(stream.name()))
-              .packetsPerSecond();
-      parts = ObjectiveParts.ofStream(group, stream, rate, criterion, hops);
     }
-    return PathLoss.join(
-            parts.stream()
-                .filter(part -> links.containsKey(part.link()))
-                .map(
-                    part ->
-                        part
-                            .solve(Objects.requireNonNull(links.get(part.link())), 0, () -> {})
-                            .stream()
-                            .map(outlook -> outlook.from(Start.STATIONARY))
-                            .toList())
-                .toList())
-        .level();
+    return parts;
+  }
+
+  private boolean isFitted(String link) {
+    return reports.stream()
+        .flatMap(report -> report.links().stream())
+        .anyMatch(own -> own.link().equals(link) && own.fit().isPresent());
+  }
+
+  private Sizing sizing() {
+    return new Sizing(planner, PRECISION, deadlineCheck);
   }
 }

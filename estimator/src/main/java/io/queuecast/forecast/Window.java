@@ -5,8 +5,8 @@ import io.queuecast.forecast.input.ReplayBudget;
 import io.queuecast.forecast.input.StepArrivals;
 import io.queuecast.forecast.input.StreamTotals;
 import io.queuecast.forecast.input.Verdicts;
-import io.queuecast.forecast.model.LinkFit;
 import io.queuecast.forecast.model.ObjectiveModel;
+import io.queuecast.forecast.model.QueueFit;
 import io.queuecast.forecast.model.Solution;
 import io.queuecast.forecast.plan.ConfigFingerprint;
 import io.queuecast.forecast.plan.GroupPlan;
@@ -30,7 +30,7 @@ final class Window {
   private final InputJudge input;
   private ReplayBudget budget;
   private final Replay replay;
-  private final List<LinkFit> fits = new ArrayList<>();
+  private final List<QueueFit> fits = new ArrayList<>();
   private final List<ObjectiveModel> models;
   private final List<ObjectiveScore> scores;
   private final Reporter reporter;
@@ -57,9 +57,9 @@ final class Window {
             scores.stream().map(score -> score.restart(startNanos)).toList(),
             ledger.totals(),
             startNanos);
-    for (int link = 0; link < plan.links().size(); link++) {
-      fits.add(new LinkFit(plan, link, replay, input, packetBytes));
-      replay.listen(link, fits.get(link));
+    for (int queue = 0; queue < plan.queues().size(); queue++) {
+      fits.add(new QueueFit(plan, queue, replay, input, packetBytes));
+      replay.listen(queue, fits.get(queue));
     }
     models = plan.objectives().stream().map(own -> new ObjectiveModel(plan, own, fits)).toList();
     reporter = new Reporter(plan, input, replay, fits);
@@ -75,7 +75,7 @@ final class Window {
     lastHeardNanos = arrivals.isSilent() ? lastHeardNanos : endedNanos;
     judge(arrivals);
     replay.play(arrivals, input.verdicts().links(), endedNanos);
-    fits.forEach(LinkFit::refit);
+    fits.forEach(QueueFit::refit);
     scores.forEach(ObjectiveScore::endStep);
     return forecast(skipped);
   }
@@ -147,6 +147,11 @@ final class Window {
                 last.counters()));
   }
 
+  /** How many have ended. */
+  long steps() {
+    return (endedNanos - startedNanos) / plan.timing().stepNanos();
+  }
+
   /** Whether a whole window has passed with no arrival. */
   boolean isSilent() {
     return endedNanos - lastHeardNanos >= plan.timing().windowNanos();
@@ -162,7 +167,7 @@ final class Window {
         Optional.of(budget.allowance()),
         input.snapshot(),
         replay.snapshot(),
-        fits.stream().map(LinkFit::snapshot).toList());
+        fits.stream().map(QueueFit::snapshot).toList());
   }
 
   /** A saved window; empty if the network has changed, or a new delay limit needs shorter slots. */
@@ -178,9 +183,9 @@ final class Window {
     window.budget = new ReplayBudget(plan, saved.allowance());
     window.input.restore(saved.input());
     window.replay.restore(saved.replay());
-    for (int link = 0; link < window.fits.size(); link++) {
-      window.fits.get(link).restore(saved.fits().get(link));
+    for (int queue = 0; queue < window.fits.size(); queue++) {
+      window.fits.get(queue).restore(saved.fits().get(queue));
     }
-    return Optional.of(window).filter(own -> own.fits.stream().allMatch(LinkFit::isFineEnough));
+    return Optional.of(window).filter(own -> own.fits.stream().allMatch(QueueFit::isFineEnough));
   }
 }

@@ -1,17 +1,19 @@
 package io.queuecast.network;
 
 import io.queuecast.Internal;
+import io.queuecast.fit.SlotModel;
 import io.queuecast.horizon.Violation;
 import io.queuecast.network.path.Journey;
+import io.queuecast.numerics.Require;
 import io.queuecast.queue.DelayLaw;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.marked.MarkedTraffic;
-import io.queuecast.traffic.marked.Reduction;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.DoubleFunction;
+import java.util.function.IntUnaryOperator;
 
 /** A network's long run, as one {@link Method} found it. */
 public final class Analysis {
@@ -74,24 +76,48 @@ public final class Analysis {
     return solved.state(network.link(name).name());
   }
 
+  /** One of a link's queues. Its utilization is the share of time that the link sends from it. */
+  public SteadyState link(String name, String queue) {
+    Require.that(network.link(name).hasQueue(queue), "link %s has no queue %s", name, queue);
+    int index = network.link(name).queueIndex(Optional.of(queue));
+    SolvedLink own = solved.solved.get(name);
+    return own == null ? SteadyState.IDLE : own.state(other -> other == index);
+  }
+
   /** The queueing model that solved a link, in words. */
   public String solver(String link) {
-    Strategy.Visit visit = solved.visits.get(link);
-    return visit == null ? "idle" : visit.solver();
+    SolvedLink own = solved.solved.get(link);
+    return own == null ? "idle" : own.solver();
   }
 
   /**
    * Solves an objective about this network. On a route of several links it takes their losses as
    * independent, and judges delay at the link where it varies most.
    *
-   * @param backlog the packets in links at time 0, by name; other links start from their long run
+   * @param backlog the packets in links' last queues at time 0, by name; other queues start from
+   *     their long run
    */
   public ObjectiveResult objective(Objective objective, Map<String, Integer> backlog) {
+    return objective(objective, backlog, ObjectiveSolver.Effort.FULL);
+  }
+
+  /**
+   * An objective's level in the long run, without the work of estimating its error.
+   *
+   * @hidden
+   */
+  @Internal
+  public double level(Objective objective) {
+    return objective(objective, Map.of(), ObjectiveSolver.Effort.LEVEL).violation().level();
+  }
+
+  private ObjectiveResult objective(
+      Objective objective, Map<String, Integer> backlog, ObjectiveSolver.Effort effort) {
     if (!Method.AUTO.equals(method)) {
-      return Method.auto().analyze(network).objective(objective, backlog);
+      return Method.auto().analyze(network).objective(objective, backlog, effort);
     }
     try {
-      return new ObjectiveSolver(network, solved, this).solve(objective, backlog);
+      return new ObjectiveSolver(network, solved, this, effort, () -> {}).solve(objective, backlog);
     } catch (ArithmeticException e) {
       throw new UnsolvableException(
           "objective " + objective.name() + " cannot be solved: " + e.getMessage());
@@ -99,21 +125,16 @@ public final class Analysis {
   }
 
   /**
-   * The traffic that reaches a link, in continuous time and at most so many phases; empty if none.
+   * What some streams offer a link, in at most so many phases, on slots of any length; empty if
+   * nothing.
    *
+   * @param places gives each stream its index in the model, or −1 if it joins another queue
    * @hidden
    */
   @Internal
-  public Optional<MarkedTraffic> offered(String link, int phases) {
-    return Optional.ofNullable(solved.visits.get(link))
-        .map(
-            visit ->
-                Reduction.reduce(
-                    LinkSolver.superposed(
-                        new Offer(network.link(link), visit.offered(), network.streams()),
-                        false,
-                        LinkSolver.MOST_PHASES),
-                    phases));
+  public Optional<DoubleFunction<SlotModel>> offered(
+      String link, IntUnaryOperator places, int phases) {
+    return Optional.ofNullable(solved.solved.get(link)).flatMap(own -> own.offered(places, phases));
   }
 
   /** The law of a stream's end-to-end delay, latencies included. */

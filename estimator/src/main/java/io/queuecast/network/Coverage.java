@@ -20,6 +20,7 @@ final class Coverage {
 
   Coverage(Network network) {
     this.network = network;
+    links(Link::isFifo, "has several queues");
   }
 
   /** Every link that carries traffic must pass; the complaint continues "link NAME". */

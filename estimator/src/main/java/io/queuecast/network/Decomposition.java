@@ -3,18 +3,17 @@ package io.queuecast.network;
 import io.queuecast.network.path.Journey;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.marked.MarkedTraffic;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import org.ejml.data.SingularMatrixException;
 
 /**
@@ -23,35 +22,28 @@ import org.ejml.data.SingularMatrixException;
  * round until nothing changes, starting from the outside traffic alone.
  */
 final class Decomposition {
-  /** While a cycle settles, an unlimited link that looks overloaded is solved with this buffer. */
+  /** While a cycle settles, an unlimited queue that looks overloaded is solved with this buffer. */
   private static final Buffer STAND_IN = new Buffer.Packets(200);
 
-  final Map<String, Strategy.Visit> visits = new HashMap<>();
-  int rounds;
-  boolean converged;
+  /** By name, the links that have traffic. */
+  final Map<String, SolvedLink> solved = new HashMap<>();
 
+  int rounds;
+  boolean converged = true;
   private final Network network;
-  private final Strategy strategy;
+  private final Map<String, SteadyState> states = new HashMap<>();
   private final Map<String, Link> links = new HashMap<>();
   private final Map<String, Set<String>> successors = new HashMap<>();
-  private final Map<String, List<Flow>> entering = new HashMap<>();
-
-  /** By the link that they go to, then the link that they come from. */
-  private final Map<String, Map<String, List<Flow>>> crossing = new HashMap<>();
-
   private final Map<String, UnstableException> unstable = new TreeMap<>();
   private final List<String> order = new ArrayList<>();
   private boolean cyclic;
 
-  Decomposition(Network network, Strategy strategy, Runnable onNewRound) {
+  /** Starts with no link solved. Only the wanted ones ever will be. */
+  Decomposition(Network network, Predicate<String> wanted) {
     this.network = network;
-    this.strategy = strategy;
     network.links().forEach(link -> links.put(link.name(), link));
-    for (int s = 0; s < network.streams().size(); s++) {
-      Route route = network.streams().get(s).route();
-      entering
-          .computeIfAbsent(route.entry(), name -> new ArrayList<>())
-          .add(new Flow(strategy.source(s), null));
+    for (PacketStream stream : network.streams()) {
+      Route route = stream.route();
       route
           .links()
           .forEach(
@@ -62,21 +54,8 @@ final class Decomposition {
     }
     Set<String> seen = new HashSet<>();
     network.streams().forEach(stream -> sortFrom(stream.route().entry(), seen, new HashSet<>()));
+    order.removeIf(wanted.negate());
     Collections.reverse(order);
-    while (!converged && rounds < strategy.mostRounds()) {
-      if (rounds++ > 0) {
-        onNewRound.run();
-      }
-      double change =
-          order.stream()
-              .mapToDouble(name -> visit(Objects.requireNonNull(links.get(name))))
-              .max()
-              .orElse(0);
-      converged = !cyclic || change < strategy.tolerance();
-    }
-    if (!unstable.isEmpty()) {
-      throw unstable.values().iterator().next();
-    }
   }
 
   private void sortFrom(String link, Set<String> seen, Set<String> above) {
@@ -89,9 +68,45 @@ final class Decomposition {
     }
   }
 
+  /** Solves the links that a decomposer's traffic reaches. */
+  <F> void run(Decomposer<F> decomposer, Runnable onNewRound) {
+    Map<String, List<F>> entering = decomposer.entering();
+    // By the link that they go to, then the link that they come from.
+    Map<String, Map<String, List<F>>> crossing = new HashMap<>();
+    boolean settled = entering.isEmpty();
+    for (int round = 1; !settled && round <= decomposer.mostRounds(); round++) {
+      if (round > 1) {
+        onNewRound.run();
+      }
+      double change = 0;
+      for (String name : order) {
+        List<F> flows = new ArrayList<>(entering.getOrDefault(name, List.of()));
+        crossing.getOrDefault(name, Map.of()).values().forEach(flows::addAll);
+        if (!flows.isEmpty()) {
+          SteadyState before = state(name);
+          visit(decomposer, Objects.requireNonNull(links.get(name)), flows)
+              .forEach(
+                  (target, onward) ->
+                      crossing.computeIfAbsent(target, key -> new TreeMap<>()).put(name, onward));
+          SteadyState after = state(name);
+          change =
+              Math.max(
+                  change,
+                  Math.abs(1 - before.meanPackets() / after.meanPackets())
+                      + Math.abs(before.lossRatio() - after.lossRatio()));
+        }
+      }
+      settled = !cyclic || change < decomposer.tolerance();
+      rounds = Math.max(rounds, round);
+    }
+    converged &= settled;
+    if (!unstable.isEmpty()) {
+      throw unstable.values().iterator().next();
+    }
+  }
+
   SteadyState state(String link) {
-    Strategy.Visit visit = visits.get(link);
-    return visit == null ? SteadyState.IDLE : visit.state();
+    return states.getOrDefault(link, SteadyState.IDLE);
   }
 
   Journey journey(int stream) {
@@ -99,21 +114,13 @@ final class Decomposition {
         network.streams().get(stream).route(), link -> state(link).stream(stream).lossRatio());
   }
 
-  /** Solves one link, passes its output on, and returns how much its solution has changed. */
-  private double visit(Link link) {
-    List<Flow> flows = new ArrayList<>(entering.getOrDefault(link.name(), List.of()));
-    crossing.getOrDefault(link.name(), Map.of()).values().forEach(flows::addAll);
-    if (flows.isEmpty()) {
-      return 0;
-    }
+  /** Solves one link, and returns what leaves it. */
+  private <F> Map<String, List<F>> visit(Decomposer<F> decomposer, Link link, List<F> flows) {
     try {
-      SteadyState before = state(link.name());
-      Strategy.Visit visit = solve(link, flows);
-      visits.put(link.name(), visit);
-      passOn(link, visit);
-      SteadyState after = visit.state();
-      return Math.abs(1 - before.meanPackets() / after.meanPackets())
-          + Math.abs(before.lossRatio() - after.lossRatio());
+      Decomposer.Visit<F> visit = solve(decomposer, link, flows);
+      solved.put(link.name(), visit.solved());
+      states.put(link.name(), visit.solved().state(queue -> true));
+      return visit.onward();
     } catch (ArithmeticException | SingularMatrixException e) {
       throw new UnsolvableException(
           "link "
@@ -123,58 +130,26 @@ final class Decomposition {
     }
   }
 
-  private Strategy.Visit solve(Link link, List<Flow> flows) {
+  private <F> Decomposer.Visit<F> solve(Decomposer<F> decomposer, Link link, List<F> flows) {
     unstable.remove(link.name());
     try {
-      return strategy.solve(link, flows, this::journey);
+      return decomposer.solve(link, flows, this::journey);
     } catch (UnstableException e) {
       boolean mayYetLose =
           cyclic
               && network.links().stream()
+                  .flatMap(other -> other.queues().stream())
                   .anyMatch(other -> !(other.buffer() instanceof Buffer.Unlimited));
       if (!mayYetLose) {
         throw e;
       }
       unstable.put(link.name(), e);
-      return strategy.solve(link.with(link.name(), link.service(), STAND_IN), flows, this::journey);
+      return decomposer.solve(
+          link.withEachQueue(
+              queue ->
+                  queue.buffer() instanceof Buffer.Unlimited ? queue.withBuffer(STAND_IN) : queue),
+          flows,
+          this::journey);
     }
-  }
-
-  private void passOn(Link link, Strategy.Visit visit) {
-    Map<Object, List<Flow>> bundles = new LinkedHashMap<>();
-    visit
-        .flows()
-        .forEach(
-            flow ->
-                bundles
-                    .computeIfAbsent(
-                        strategy.bundle(flow.anyStream(), link), key -> new ArrayList<>())
-                    .add(flow));
-    Map<String, List<Flow>> onward = new TreeMap<>();
-    for (List<Flow> bundle : bundles.values()) {
-      Set<String> targets = new TreeSet<>();
-      bundle.forEach(
-          flow ->
-              flow.traffic()
-                  .marks()
-                  .forEach(mark -> targets.addAll(next(mark.stream(), link).keySet())));
-      if (!targets.isEmpty()) {
-        MarkedTraffic leaving = visit.leaving().apply(bundle);
-        for (String target : targets) {
-          MarkedTraffic split =
-              leaving.thin(stream -> next(stream, link).getOrDefault(target, 0.0));
-          if (!split.marks().isEmpty()) {
-            onward.computeIfAbsent(target, key -> new ArrayList<>()).add(new Flow(split, link));
-          }
-        }
-      }
-    }
-    onward.forEach(
-        (target, flows) ->
-            crossing.computeIfAbsent(target, key -> new TreeMap<>()).put(link.name(), flows));
-  }
-
-  private Map<String, Double> next(int stream, Link link) {
-    return network.streams().get(stream).route().after(link.name());
   }
 }

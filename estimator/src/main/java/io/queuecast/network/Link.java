@@ -1,16 +1,23 @@
 package io.queuecast.network;
 
+import io.queuecast.Internal;
 import io.queuecast.numerics.Require;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 
 /**
- * A first-in first-out queue and its transmitter.
+ * A transmitter and the queues that feed it. Most links have one, and are first in, first out.
  *
+ * @param buffer that of its last queue
  * @param latencySeconds from the end of sending to the arrival at the next link or the exit
  * @param overheadBytes sent and buffered with each packet, and missing from its size; may be
  *     negative
  * @param captured where its recorded arrivals were seen
+ * @param queues at least one. If none is given, there is one with no name and this buffer
  */
 public record Link(
     String name,
@@ -18,24 +25,103 @@ public record Link(
     Buffer buffer,
     double latencySeconds,
     double overheadBytes,
-    CapturePoint captured) {
+    CapturePoint captured,
+    List<Queue> queues) {
+
+  /**
+   * A first-in first-out queue. Its buffer includes its own packet that is being sent.
+   *
+   * @param priority the lowest that has a packet is sent next. A packet is never interrupted
+   * @param weight queues of equal priority share the link by this, in bytes
+   * @param bufferSeconds if above 0, the buffer is the bytes that the link sends in this time
+   */
+  public record Queue(
+      String name, int priority, double weight, Buffer buffer, double bufferSeconds) {
+    /** A queue whose buffer does not depend on the link's rate. */
+    public Queue(String name, int priority, double weight, Buffer buffer) {
+      this(name, priority, weight, buffer, 0);
+    }
+
+    public Queue {
+      Require.positive("a queue's weight", weight);
+      Require.notNegative("a buffer's time", bufferSeconds);
+    }
+
+    /** The same queue with another buffer. */
+    public Queue withBuffer(Buffer other) {
+      return new Queue(name, priority, weight, other);
+    }
+
+    private Queue on(Service service) {
+      Require.that(
+          service instanceof Service.Rate
+              || (bufferSeconds == 0 && !(buffer instanceof Buffer.Bytes)),
+          "a buffer in %s needs a link with a rate; give this one in packets",
+          bufferSeconds == 0 ? "bytes" : "time");
+      return bufferSeconds == 0
+          ? this
+          : new Queue(
+              name,
+              priority,
+              weight,
+              new Buffer.Bytes(Math.max(1, Math.round(bufferSeconds / service.meanSeconds(1)))),
+              bufferSeconds);
+    }
+  }
+
+  /** Each queue is fitted and solved on its own. Switches have 8. */
+  private static final int MOST_QUEUES = 16;
+
   public Link(String name, Service service, Buffer buffer) {
     this(name, service, buffer, 0);
   }
 
   public Link(String name, Service service, Buffer buffer, double latencySeconds) {
-    this(name, service, buffer, latencySeconds, 0, CapturePoint.UNKNOWN);
+    this(name, service, buffer, latencySeconds, 0, CapturePoint.UNKNOWN, List.of());
+  }
+
+  /** A link with these queues, and no latency or overhead. */
+  public static Link withQueues(String name, Service service, List<Queue> queues) {
+    return new Link(name, service, new Buffer.Unlimited(), 0, 0, CapturePoint.UNKNOWN, queues);
   }
 
   public Link {
     Require.notNegative("a latency", latencySeconds);
+    queues =
+        (queues.isEmpty() ? List.of(new Queue("", 0, 1, buffer)) : queues)
+            .stream().map(queue -> queue.on(service)).toList();
+    buffer = queues.get(queues.size() - 1).buffer;
     Require.that(
-        service instanceof Service.Rate || !(buffer instanceof Buffer.Bytes),
-        "a buffer in bytes needs a link with a rate; give this one in packets");
+        queues.size() <= MOST_QUEUES,
+        "a link may have at most %d queues, not %d",
+        MOST_QUEUES,
+        queues.size());
+    Require.that(
+        queues.stream().map(Queue::name).distinct().count() == queues.size(),
+        "two queues of link %s have the same name",
+        name);
     Require.that(Double.isFinite(overheadBytes), "an overhead must be finite");
     Require.that(
         service instanceof Service.Rate || overheadBytes == 0,
         "an overhead needs a link with a rate");
+  }
+
+  /** Whether it has one queue. */
+  public boolean isFifo() {
+    return queues.size() == 1;
+  }
+
+  /** The index of the queue of that name, or else of the last. */
+  public int queueIndex(Optional<String> queue) {
+    return IntStream.range(0, queues.size())
+        .filter(index -> queue.equals(Optional.of(queues.get(index).name)))
+        .findFirst()
+        .orElse(queues.size() - 1);
+  }
+
+  /** Whether one of its queues has this name. */
+  public boolean hasQueue(String queue) {
+    return queues.stream().anyMatch(own -> own.name.equals(queue));
   }
 
   /** The bytes that it sends for a packet of this size. A negative overhead leaves at least one. */
@@ -48,15 +134,41 @@ public record Link(
     return service.meanSeconds(sentBytes(packetBytes));
   }
 
-  /** How many packets of one size it holds; infinite if unlimited, and not always whole. */
+  /**
+   * How many packets of one size its last queue holds; infinite if unlimited, and not always whole.
+   */
   public double capacity(double packetBytes) {
     return buffer instanceof Buffer.Packets packets
         ? packets.count()
         : buffer.bytes(1) / sentBytes(packetBytes);
   }
 
-  /** A link like this one, with another name, service and buffer. */
-  public Link with(String newName, Service newService, Buffer newBuffer) {
-    return new Link(newName, newService, newBuffer, latencySeconds, overheadBytes, captured);
+  /** The same link under another name. */
+  public Link withName(String other) {
+    return new Link(other, service, buffer, latencySeconds, overheadBytes, captured, queues);
+  }
+
+  /** The same link with another service. A buffer that is given as a time follows it. */
+  public Link withService(Service other) {
+    return new Link(name, other, buffer, latencySeconds, overheadBytes, captured, queues);
+  }
+
+  /** The same link with each of its queues changed. */
+  public Link withEachQueue(UnaryOperator<Queue> change) {
+    return with(queues.stream().map(change).toList());
+  }
+
+  /**
+   * The link as it would be with only the queue of this index.
+   *
+   * @hidden
+   */
+  @Internal
+  public Link only(int queue) {
+    return with(List.of(queues.get(queue)));
+  }
+
+  private Link with(List<Queue> others) {
+    return new Link(name, service, buffer, latencySeconds, overheadBytes, captured, others);
   }
 }

@@ -2,10 +2,12 @@ package io.queuecast.network;
 
 import io.queuecast.numerics.Require;
 import io.queuecast.queue.solver.MapMap1;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.IntPredicate;
 
 /**
  * A way to solve a network of declared streams by decomposition.
@@ -108,7 +110,35 @@ public final class Method {
     } catch (UnsolvableException e) {
       throw new UnsolvableException(name + " does not cover this network: " + e.getMessage());
     }
-    Decomposition solved = new Decomposition(network, strategy, notes::clear);
+    Set<PacketStream> byWork = new HashSet<>();
+    if (name.equals(AUTO)) {
+      network.groups().stream()
+          .filter(WorkloadDecomposer::isNeeded)
+          .forEach(group -> byWork.addAll(group.streams()));
+    }
+    Decomposition solved;
+    try {
+      solved = decompose(network, strategy, byWork, notes);
+    } catch (UnsolvableException e) {
+      if (!name.equals(AUTO)
+          || e instanceof UnstableException
+          || byWork.size() == network.streams().size()) {
+        throw e;
+      }
+      // A queue of thousands of packets cannot be solved packet by packet.
+      notes.clear();
+      notes.add("the network was solved by work, since " + e.getMessage());
+      solved = decompose(network, strategy, Set.copyOf(network.streams()), notes);
+    }
     return new Analysis(name, network, solved, List.copyOf(notes));
+  }
+
+  private static Decomposition decompose(
+      Network network, Strategy strategy, Set<PacketStream> byWork, Set<String> notes) {
+    IntPredicate isByWork = stream -> byWork.contains(network.streams().get(stream));
+    Decomposition solved = new Decomposition(network, link -> true);
+    solved.run(new MarkedDecomposer(network, strategy, isByWork.negate()), notes::clear);
+    solved.run(WorkloadDecomposer.ofDeclared(network, isByWork), () -> {});
+    return solved;
   }
 }

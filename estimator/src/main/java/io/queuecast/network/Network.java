@@ -4,6 +4,9 @@ import io.queuecast.Internal;
 import io.queuecast.network.path.Journey;
 import io.queuecast.numerics.Require;
 import io.queuecast.traffic.TrafficModel;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -35,6 +38,14 @@ public record Network(List<Link> links, List<PacketStream> streams, List<Objecti
           "objective %s is about the unknown %s",
           objective.name(),
           objective.subject());
+      for (String queue : objective.queue().stream().toList()) {
+        Require.that(
+            links.stream()
+                .anyMatch(link -> link.name().equals(objective.subject()) && link.hasQueue(queue)),
+            "objective %s is about the unknown queue %s",
+            objective.name(),
+            queue);
+      }
     }
   }
 
@@ -87,6 +98,31 @@ public record Network(List<Link> links, List<PacketStream> streams, List<Objecti
       bytes += rate * stream.packetBytes();
     }
     return packets > 0 ? bytes / packets : streams.get(0).packetBytes();
+  }
+
+  /**
+   * These links, and all whose traffic can reach them by any chain of streams.
+   *
+   * @hidden
+   */
+  @Internal
+  public Set<String> upstreamOf(Collection<String> some) {
+    Map<String, Set<String>> feeders = new HashMap<>();
+    for (PacketStream stream : streams) {
+      stream
+          .route()
+          .next()
+          .forEach(
+              (from, next) ->
+                  next.keySet()
+                      .forEach(
+                          to -> feeders.computeIfAbsent(to, key -> new HashSet<>()).add(from)));
+    }
+    Set<String> found = new HashSet<>(some);
+    for (Deque<String> open = new ArrayDeque<>(found); !open.isEmpty(); ) {
+      feeders.getOrDefault(open.remove(), Set.of()).stream().filter(found::add).forEach(open::add);
+    }
+    return found;
   }
 
   /** The parts of the network that share no traffic, and so can be forecast apart. */

@@ -2,6 +2,7 @@ package io.queuecast.network;
 
 import io.queuecast.horizon.Criterion;
 import io.queuecast.numerics.Require;
+import java.util.Optional;
 import java.util.OptionalDouble;
 
 /**
@@ -9,9 +10,15 @@ import java.util.OptionalDouble;
  *
  * @param subject the name of the link or stream
  * @param tolerance the share of violating periods that is acceptable, if one is set
+ * @param queue the one queue of its link whose packets count, if not all do
  */
 public record Objective(
-    String name, Scope scope, String subject, Criterion criterion, OptionalDouble tolerance) {
+    String name,
+    Scope scope,
+    String subject,
+    Criterion criterion,
+    OptionalDouble tolerance,
+    Optional<String> queue) {
   /** Whose packets an objective counts. */
   public enum Scope {
     /** All that are offered to a link. */
@@ -20,7 +27,15 @@ public record Objective(
     STREAM
   }
 
+  /** An objective about a stream, or about a whole link. */
+  public Objective(
+      String name, Scope scope, String subject, Criterion criterion, OptionalDouble tolerance) {
+    this(name, scope, subject, criterion, tolerance, Optional.empty());
+  }
+
   public Objective {
+    Require.that(
+        queue.isEmpty() || scope == Scope.LINK, "a queue goes with a link, not with a stream");
     tolerance.ifPresent(share -> Require.probability("a tolerance", share));
   }
 }

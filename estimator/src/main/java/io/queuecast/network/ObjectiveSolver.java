@@ -1,80 +1,102 @@
 package io.queuecast.network;
 
 import io.queuecast.horizon.Criterion;
-import io.queuecast.horizon.MarkovLink;
 import io.queuecast.horizon.Outlook;
 import io.queuecast.horizon.Start;
 import io.queuecast.horizon.Violation;
-import io.queuecast.horizon.continuous.ContinuousQueue;
-import io.queuecast.horizon.slotted.SlottedModel;
 import io.queuecast.network.path.Journey;
 import io.queuecast.network.path.PathLoss;
 import io.queuecast.queue.DelayLaw;
-import io.queuecast.queue.Service;
 import io.queuecast.queue.SteadyState;
-import io.queuecast.traffic.marked.MarkedTraffic;
-import io.queuecast.traffic.marked.Reduction;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.TreeMap;
 import java.util.function.IntPredicate;
-import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Solves objectives on the traffic that a decomposition found at each link. */
 final class ObjectiveSolver {
-  /** The most phases of a link's traffic, for phase-type service and for any other. */
-  private static final int MOST_PHASES = 24;
 
-  private static final int MOST_PHASES_FIXED = 12;
+  /** How much work an answer is worth. */
+  enum Effort {
+    /** With an estimate of its error. */
+    FULL(1e-4, 5),
+    /** The same figures, without that. */
+    LEVEL(1e-4, 5),
+    /** The other links' delays are taken off a limit as their means. */
+    QUICK(1e-2, 3);
 
-  /** A link whose loss is below this share of the route's worst is left out. */
-  private static final double NEGLIGIBLE = 1e-4;
+    /** A queue whose loss is below this share of the worst is left out. */
+    private final double negligible;
 
-  private static final int MOST_CLASSES = 5;
+    /** Over several queues, each one's loss is told apart in so many amounts. */
+    private final int classes;
+
+    Effort(double negligible, int classes) {
+      this.negligible = negligible;
+      this.classes = classes;
+    }
+  }
+
+  /** One queue's part in an objective, by its index among its link's own. */
+  private record Part(String link, int queue, List<Criterion> criteria) {}
 
   private final Network network;
   private final Decomposition solved;
   private final Analysis analysis;
+  private final Effort effort;
+  private final Runnable deadlineCheck;
 
-  ObjectiveSolver(Network network, Decomposition solved, Analysis analysis) {
+  ObjectiveSolver(
+      Network network,
+      Decomposition solved,
+      Analysis analysis,
+      Effort effort,
+      Runnable deadlineCheck) {
+    this.effort = effort;
+    this.deadlineCheck = deadlineCheck;
     this.network = network;
     this.solved = solved;
     this.analysis = analysis;
   }
 
   Analysis.ObjectiveResult solve(Objective objective, Map<String, Integer> backlog) {
-    Function<String, Start> start =
-        link -> backlog.containsKey(link) ? Start.backlog(backlog.get(link)) : Start.STATIONARY;
-    Map<String, List<Criterion>> parts = new LinkedHashMap<>();
-    IntPredicate counted = stream -> true;
+    List<Part> parts = new ArrayList<>();
+    IntPredicate counted;
     if (objective.scope() == Objective.Scope.LINK) {
-      parts.put(objective.subject(), List.of(objective.criterion()));
+      Link link = network.link(objective.subject());
+      List<Integer> queues =
+          objective.queue().isPresent()
+              ? List.of(link.queueIndex(objective.queue()))
+              : IntStream.range(0, link.queues().size()).boxed().toList();
+      counted = stream -> queues.contains(link.queueIndex(network.streams().get(stream).queue()));
+      splitLink(objective.criterion(), link.name(), queues, parts);
     } else {
       int index = network.streamIndex(objective.subject());
       counted = stream -> stream == index;
       split(objective.criterion(), index, backlog.keySet(), parts);
     }
+
     List<List<Violation>> answers = new ArrayList<>();
     double error = 0;
     boolean converged = true;
-    for (Map.Entry<String, List<Criterion>> part : parts.entrySet()) {
-      Strategy.Visit visit = solved.visits.get(part.getKey());
-      if (visit != null) {
-        Start from = start.apply(part.getKey());
-        Function<Criterion, Outlook> solver =
-            solver(
-                new Offer(network.link(part.getKey()), visit.offered(), network.streams()),
-                counted);
-        List<Outlook> outlooks = part.getValue().stream().map(solver).toList();
+    for (Part part : parts) {
+      SolvedLink link = solved.solved.get(part.link);
+      if (link != null) {
+        boolean preloaded =
+            backlog.containsKey(part.link)
+                && part.queue == network.link(part.link).queues().size() - 1;
+        Start from =
+            preloaded ? Start.backlog(backlog.getOrDefault(part.link, 0)) : Start.STATIONARY;
+        List<Outlook> outlooks =
+            part.criteria.stream().map(link.outlooks(part.queue, counted, deadlineCheck)).toList();
         answers.add(outlooks.stream().map(outlook -> outlook.from(from)).toList());
-        error += outlooks.get(outlooks.size() - 1).error(from);
+        error += effort == Effort.FULL ? outlooks.get(outlooks.size() - 1).error(from) : 0;
         converged &= outlooks.stream().allMatch(outlook -> outlook.converged(from));
       }
     }
@@ -82,8 +104,7 @@ final class ObjectiveSolver {
   }
 
   /** Shares a stream's criterion among the links that can spoil its packets. */
-  private void split(
-      Criterion whole, int index, Set<String> backlogged, Map<String, List<Criterion>> parts) {
+  private void split(Criterion whole, int index, Set<String> backlogged, List<Part> parts) {
     PacketStream stream = network.streams().get(index);
     Map<String, SteadyState.Share> hops = analysis.stream(stream.name()).hops();
     Journey journey = solved.journey(index);
@@ -103,21 +124,48 @@ final class ObjectiveSolver {
         (link, hop) -> {
           if (whole.limitsDelay() && link.equals(slowest)) {
             limits.put(link, budget(whole.delaySeconds(), index, link, journey.visits(link)));
-          } else if (hop.offeredRate() * hop.lossRatio() > NEGLIGIBLE * worst
+          } else if (hop.offeredRate() * hop.lossRatio() > effort.negligible * worst
               || backlogged.contains(link)) {
             limits.put(link, Double.POSITIVE_INFINITY);
           }
         });
-    double rate = stream.count() * stream.requireModel().rate();
+    String entry = stream.route().entry();
+    double rate =
+        stream.model().isPresent()
+            ? stream.count() * stream.requireModel().rate()
+            : solved.state(entry).stream(index).offeredRate() / journey.visits(entry);
     limits.forEach(
         (link, limit) ->
-            parts.put(
-                link,
-                PathLoss.at(
-                    whole.withDelay(limit),
-                    rate,
-                    journey.visits(link),
-                    limits.size() == 1 ? 1 : MOST_CLASSES)));
+            parts.add(
+                new Part(
+                    link,
+                    network.link(link).queueIndex(stream.queue()),
+                    PathLoss.at(
+                        whole.withDelay(limit),
+                        rate,
+                        journey.visits(link),
+                        limits.size() == 1 ? 1 : effort.classes))));
+  }
+
+  /** Shares a criterion for some of a link's queues among those that can spoil their packets. */
+  private void splitLink(Criterion whole, String link, List<Integer> queues, List<Part> parts) {
+    SolvedLink own = solved.solved.get(link);
+    if (own == null) {
+      return;
+    }
+    Map<Integer, Double> lost = new TreeMap<>();
+    double rate = 0;
+    for (int queue : queues) {
+      for (SteadyState.Share share : own.state(other -> other == queue).streams().values()) {
+        lost.merge(queue, share.offeredRate() * share.lossRatio(), Double::sum);
+        rate += share.offeredRate();
+      }
+    }
+    double worst = lost.values().stream().reduce(0.0, Math::max);
+    lost.values().removeIf(packets -> !whole.limitsDelay() && packets < effort.negligible * worst);
+    List<Criterion> criteria =
+        lost.size() > 1 ? PathLoss.at(whole, rate, 1, effort.classes) : List.of(whole);
+    lost.keySet().forEach(queue -> parts.add(new Part(link, queue, criteria)));
   }
 
   /**
@@ -127,7 +175,12 @@ final class ObjectiveSolver {
   private double budget(double limit, int stream, String link, double visits) {
     PacketStream declared = network.streams().get(stream);
     double rest = limit - network.link(link).latencySeconds();
-    if (!declared.route().after(declared.route().entry()).isEmpty()) {
+    if (effort == Effort.QUICK) {
+      rest =
+          limit
+              - analysis.stream(declared.name()).meanDelaySeconds()
+              + solved.state(link).stream(stream).meanDelaySeconds();
+    } else if (!declared.route().after(declared.route().entry()).isEmpty()) {
       DelayLaw own = solved.state(link).delayLaw(stream);
       double late = analysis.delayLaw(declared.name()).exceeding(limit) / visits;
       rest =
@@ -138,45 +191,5 @@ final class ObjectiveSolver {
                   : limit - analysis.stream(declared.name()).meanDelaySeconds() + own.mean();
     }
     return Math.max(rest, 1e-6 * limit);
-  }
-
-  private static Function<Criterion, Outlook> solver(Offer offer, IntPredicate counted) {
-    Optional<SlottedModel> slotted = LinkSolver.onSlots(offer, 32);
-    if (slotted.isPresent()) {
-      return slotted.get().queue(offer.rate() / offer.load(), offer.capacity(), counted)::solve;
-    }
-    Service service = offer.link.service();
-    int phases =
-        service instanceof Service.Erlang erlang && erlang.stages() == 1
-            ? MOST_PHASES
-            : MOST_PHASES_FIXED;
-    // The counted streams are reduced apart from the rest, so that they keep phases of their own.
-    Map<Boolean, List<Flow>> flows =
-        offer.flows.stream()
-            .collect(
-                Collectors.partitioningBy(
-                    flow ->
-                        flow.traffic().marks().stream()
-                            .anyMatch(mark -> counted.test(mark.stream()))));
-    List<Flow> own = Objects.requireNonNull(flows.get(true));
-    List<Flow> rest = Objects.requireNonNull(flows.get(false));
-    MarkedTraffic traffic;
-    if (own.isEmpty() || rest.isEmpty()) {
-      traffic = LinkSolver.superposed(offer, false, phases);
-    } else {
-      MarkedTraffic others = LinkSolver.superposed(offer.only(rest), false, phases);
-      MarkedTraffic mine =
-          LinkSolver.superposed(
-              offer.only(own), false, Math.max(phases / others.phases(), (int) Math.sqrt(phases)));
-      traffic = mine.superpose(Reduction.reduce(others, phases / mine.phases()));
-    }
-    return new MarkovLink(
-            new ContinuousQueue(
-                traffic,
-                counted,
-                service,
-                service instanceof Service.Markovian ? null : offer.law(),
-                offer.levels()))
-        ::solve;
   }
 }

@@ -10,9 +10,23 @@ import java.util.Optional;
  * @param packetBytes the size of its model's packets, and of arrivals that carry none
  * @param model empty if it is to be fitted to arrivals
  * @param count how many independent copies of the model there are
+ * @param queue on each link it joins the queue of this name, or else the last
+ * @param reacts false if its senders keep to their rate whatever the network does, as TCP does not
  */
 public record PacketStream(
-    String name, Route route, double packetBytes, Optional<TrafficModel> model, int count) {
+    String name,
+    Route route,
+    double packetBytes,
+    Optional<TrafficModel> model,
+    int count,
+    Optional<String> queue,
+    boolean reacts) {
+  /** A stream that joins each link's last queue. */
+  public PacketStream(
+      String name, Route route, double packetBytes, Optional<TrafficModel> model, int count) {
+    this(name, route, packetBytes, model, count, Optional.empty(), model.isEmpty());
+  }
+
   /** A stream whose model is fitted to its arrivals. */
   public static PacketStream fitted(String name, Route route, double packetBytes) {
     return new PacketStream(name, route, packetBytes, Optional.empty(), 1);
@@ -33,7 +47,17 @@ public record PacketStream(
   }
 
   public PacketStream withCount(int copies) {
-    return new PacketStream(name, route, packetBytes, model, copies);
+    return new PacketStream(name, route, packetBytes, model, copies, queue, reacts);
+  }
+
+  /** The same stream in the queues of this name, or with none, in each link's last. */
+  public PacketStream withQueue(Optional<String> other) {
+    return new PacketStream(name, route, packetBytes, model, count, other, reacts);
+  }
+
+  /** The same stream on another route. */
+  public PacketStream withRoute(Route other) {
+    return new PacketStream(name, other, packetBytes, model, count, queue, reacts);
   }
 
   /** The declared model. */

@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 
-/** The choices that tell one decomposition from another. {@link Decomposition} runs the loop. */
+/**
+ * The choices that tell one decomposition of marked traffic from another. {@link MarkedDecomposer}
+ * carries them out.
+ */
 interface Strategy {
   /**
    * A link solved for the flows that it was given.

@@ -105,9 +105,7 @@ public final class PeriodTally {
     entered = saved.entered();
   }
 
-  /**
-   * Counts a packet whose fate is not known yet. Numbers must rise by one from packet to packet.
-   */
+  /** Counts a packet whose fate is not known yet. Numbers must rise from packet to packet. */
   public void enter(long time, long number) {
     entered = number;
     advanceTo(time);
@@ -163,6 +161,33 @@ public final class PeriodTally {
       Counts period = periods.get(at);
       period.settled++;
       period.bad += isBad(delayTicks) ? 1 : 0;
+      report();
+    }
+  }
+
+  /**
+   * Whether a packet that is delivered can be bad.
+   *
+   * @hidden
+   */
+  @Internal
+  public boolean limitsDelay() {
+    return criterion.limitsDelay();
+  }
+
+  /**
+   * Ends the periods whose packets are all late by now, or have waited so many ticks. Those that
+   * are still on their way count as bad. Without this, a starved queue would never violate.
+   *
+   * @hidden
+   */
+  @Internal
+  public void giveUp(long time, long patience) {
+    double longest = Math.min(lateTicks, (double) patience);
+    while (head + 1 < periods.size() && (double) (time - periods.get(head + 1).start) > longest) {
+      Counts period = periods.get(head);
+      period.bad += period.packets - period.settled;
+      period.settled = period.packets;
       report();
     }
   }

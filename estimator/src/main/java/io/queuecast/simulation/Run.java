@@ -3,6 +3,8 @@ package io.queuecast.simulation;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
+import io.queuecast.network.path.QueueNumbers;
+import io.queuecast.simulation.link.Tallies;
 import io.queuecast.simulation.link.Transit;
 import io.queuecast.simulation.sender.Source;
 import java.util.ArrayList;
@@ -15,6 +17,7 @@ import java.util.PriorityQueue;
 import java.util.function.ToLongFunction;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** One run of a simulation, from empty links and stationary sources. Times are in ticks. */
 final class Run implements Transit.Observer {
@@ -33,6 +36,15 @@ final class Run implements Transit.Observer {
         delay += seconds;
         squares += seconds * seconds;
       }
+    }
+
+    Sums plus(Sums other) {
+      Sums both = new Sums();
+      both.offered = offered + other.offered;
+      both.lost = lost + other.lost;
+      both.delay = delay + other.delay;
+      both.squares = squares + other.squares;
+      return both;
     }
 
     double delivered() {
@@ -67,9 +79,12 @@ final class Run implements Transit.Observer {
     }
   }
 
-  final Sums[] links;
-  final Sums[] streams;
+  /** By their numbers, as is the time in which each is being sent from. */
+  final Sums[] queues;
+
   final double[] busyTicks;
+
+  final Sums[] streams;
   final List<Periods> objectives = new ArrayList<>();
   long packets;
 
@@ -78,9 +93,13 @@ final class Run implements Transit.Observer {
   private final long from;
   private final Transit transit;
   private final List<Map<Integer, Sums>> hops = new ArrayList<>();
-  private final List<List<Periods>> onLinks = new ArrayList<>();
-  private final List<List<Periods>> onStreams = new ArrayList<>();
+  private final QueueNumbers numbers;
+  private final Tallies tallies;
   private final long[] entered;
+
+  /** By stream, its packets that entered before counting started. */
+  private final long[] uncounted;
+
   private final double[] freeAt;
   private final PriorityQueue<Source> sources =
       new PriorityQueue<>(Comparator.comparingLong(source -> source.time));
@@ -103,33 +122,40 @@ final class Run implements Transit.Observer {
     this.ticksPerSecond = ticksPerSecond;
     this.from = from;
     this.random = random;
-    links = network.links().stream().map(link -> new Sums()).toArray(Sums[]::new);
+    numbers = new QueueNumbers(network);
+    queues = Stream.generate(Sums::new).limit(numbers.size()).toArray(Sums[]::new);
     streams = network.streams().stream().map(stream -> new Sums()).toArray(Sums[]::new);
-    busyTicks = new double[links.length];
-    freeAt = new double[links.length];
+    busyTicks = new double[queues.length];
+    freeAt = new double[network.links().size()];
+    uncounted = new long[streams.length];
     entered = new long[streams.length];
-    network.links().forEach(link -> onLinks.add(new ArrayList<>()));
+
     for (int s = 0; s < streams.length; s++) {
       hops.add(new HashMap<>());
-      onStreams.add(new ArrayList<>());
+
       sources.addAll(Source.of(network.streams().get(s), s, ticksPerSecond, random));
     }
     for (Objective objective : network.objectives()) {
-      boolean onLink = objective.scope() == Objective.Scope.LINK;
-      int index =
-          onLink
-              ? network.linkIndex(objective.subject())
-              : network.streamIndex(objective.subject());
-      Periods periods = new Periods(objective.criterion(), mostPeriods.applyAsLong(objective));
-
-      objectives.add(periods);
-      (onLink ? onLinks : onStreams).get(index).add(periods);
+      objectives.add(new Periods(objective.criterion(), mostPeriods.applyAsLong(objective)));
     }
-    transit = new Transit(network, ticksPerSecond, random, this);
+    tallies = new Tallies(network, objectives.stream().map(periods -> periods.tally).toList());
+    transit = new Transit(network, ticksPerSecond, random, tallies, this);
   }
 
   void preload(int link, int count, double bytes) {
     IntStream.range(0, count).forEach(packet -> transit.preload(link, bytes));
+  }
+
+  /** What these queues' packets met. */
+  Sums of(List<Integer> some) {
+    return some.stream().map(queue -> queues[queue]).reduce(new Sums(), Sums::plus);
+  }
+
+  /**
+   * The work that a queue holds at the end: bytes on a link with a rate, and ticks on any other.
+   */
+  double left(int queue) {
+    return transit.backlog(queue).unsent(until);
   }
 
   Sums hop(int stream, int link) {
@@ -143,20 +169,18 @@ final class Run implements Transit.Observer {
       send();
     }
     transit.advanceTo(end);
-    closeIntervals(end);
+    tallies.beginIntervals(end);
+    tallies.giveUp(end, from);
   }
 
-  /** Runs until every objective has had its periods. */
-  void runUntilComplete() {
+  /** Runs until every objective has had its periods, in which a packet may wait so many ticks. */
+  void runUntilComplete(long patience) {
     while (!objectives.stream().allMatch(Periods::complete)) {
       send();
       transit.advanceTo(sources.element().time);
-      closeIntervals(sources.element().time);
+      tallies.beginIntervals(sources.element().time);
+      tallies.giveUp(sources.element().time, patience);
     }
-  }
-
-  private void closeIntervals(long time) {
-    objectives.forEach(periods -> periods.tally.advanceTo(time));
   }
 
   /** Sends all that arrives at the next instant, in random order so that no stream is favoured. */
@@ -185,44 +209,38 @@ final class Run implements Transit.Observer {
   }
 
   private void send(Source source) {
-    for (Periods periods : onStreams.get(source.stream)) {
-      periods.tally.enter(source.time, entered[source.stream]);
-    }
-    packets++;
     long number = entered[source.stream]++;
+    uncounted[source.stream] += source.time < from ? 1 : 0;
+    packets++;
+    tallies.entering(source.time, source.stream, number);
     transit.enter(
-        source.time,
-        source.stream,
-        network.streams().get(source.stream).packetBytes(),
-        source.time < from ? ~number : number);
+        source.time, source.stream, network.streams().get(source.stream).packetBytes(), number);
   }
 
   @Override
-  public void offered(long time, int link, int stream, double bytes, double delay) {
-    for (Periods periods : onLinks.get(link)) {
-      periods.tally.count(time, delay);
+  public void offered(long time, int queue, int stream, double bytes, double delay) {
+    if (!Double.isNaN(delay)) {
+      chosen(time, queue, stream, delay);
     }
+  }
+
+  @Override
+  public void chosen(long offeredAt, int queue, int stream, double delay) {
+    int link = numbers.link(queue);
     if (delay < Double.POSITIVE_INFINITY) {
-      busyTicks[link] +=
-          Math.max(
-              0,
-              Math.min((double) until, time + delay)
-                  - Math.max((double) Math.max(from, time), freeAt[link]));
-      freeAt[link] = time + delay;
+      double start = Math.max((double) Math.max(from, offeredAt), freeAt[link]);
+      busyTicks[queue] += Math.max(0, Math.min((double) until, offeredAt + delay) - start);
+      freeAt[link] = offeredAt + delay;
     }
-    if (time >= from) {
-      links[link].add(delay / ticksPerSecond);
+    if (offeredAt >= from) {
+      queues[queue].add(delay / ticksPerSecond);
       hop(stream, link).add(delay / ticksPerSecond);
     }
   }
 
   @Override
-  public void finished(int stream, long tag, double delay) {
-    long number = tag < 0 ? ~tag : tag;
-    for (Periods periods : onStreams.get(stream)) {
-      periods.tally.settle(number, delay);
-    }
-    if (tag >= 0) {
+  public void finished(int stream, long number, double delay) {
+    if (number >= uncounted[stream]) {
       streams[stream].add(delay / ticksPerSecond);
     }
   }

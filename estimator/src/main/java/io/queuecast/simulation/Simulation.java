@@ -9,13 +9,17 @@ import io.queuecast.network.PacketStream;
 import io.queuecast.network.UnsolvableException;
 import io.queuecast.network.UnstableException;
 import io.queuecast.network.path.Journey;
+import io.queuecast.network.path.QueueNumbers;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.Buffer;
+import io.queuecast.queue.Service;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -34,10 +38,14 @@ public final class Simulation {
   private static final int RUNS = 10;
   private static final double WARM_UP = 0.1;
 
+  /** A queue has grown without bound if every run ends with this share of its work unsent. */
+  private static final double GROWN = 0.005;
+
   /** Ticks in the shortest time scale, so that rounding to ticks changes nothing that shows. */
   private static final double RESOLUTION = 1e6;
 
   private final Network network;
+  private final QueueNumbers numbers;
   private final long seed;
   private final long packets;
   private final double ticksPerSecond;
@@ -51,6 +59,7 @@ public final class Simulation {
    */
   public Simulation(Network network, long seed, long packets) {
     this.network = network;
+    numbers = new QueueNumbers(network);
     this.seed = seed;
     this.packets = packets;
     double rate =
@@ -82,14 +91,19 @@ public final class Simulation {
             .map(own -> new Run(network, ticksPerSecond, from, objective -> Long.MAX_VALUE, own))
             .toList();
     runs.parallelStream().forEach(run -> run.runUntil(until));
-    network.links().forEach(this::requireStable);
+    IntStream.range(0, numbers.size()).forEach(this::requireStable);
   }
 
-  private void requireStable(Link link) {
+  private void requireStable(int queue) {
+    Link link = network.links().get(numbers.link(queue));
+    Link.Queue own = link.queues().get(numbers.within(queue));
+    if (!(own.buffer() instanceof Buffer.Unlimited)) {
+      return;
+    }
     double load = 0;
-    for (PacketStream stream :
-        link.buffer() instanceof Buffer.Unlimited ? network.streams() : List.<PacketStream>of()) {
-      if (stream.route().links().contains(link.name())) {
+    for (PacketStream stream : network.streams()) {
+      if (stream.route().links().contains(link.name())
+          && link.queueIndex(stream.queue()) == numbers.within(queue)) {
         Journey journey =
             new Journey(stream.route(), name -> hop(stream.name(), name).lossRatio().value());
         load +=
@@ -99,26 +113,72 @@ public final class Simulation {
                 * link.serviceSeconds(stream.packetBytes());
       }
     }
-    if (load >= 1 - 1e-12) {
-      throw new UnstableException(link.name(), load);
+    double others =
+        numbers
+            .of(numbers.link(queue))
+            .filter(
+                other ->
+                    other != queue
+                        && link.queues().get(numbers.within(other)).priority() <= own.priority())
+            .mapToDouble(other -> utilization(List.of(other)).value())
+            .sum();
+    // Beside a saturated queue of its own priority a stable one fills the link too, but now and
+    // then holds little.
+    double ticksPerWork =
+        link.service() instanceof Service.Rate ? link.service().meanSeconds(1) * ticksPerSecond : 1;
+    double grown = GROWN * load * countedTicks / ticksPerWork;
+    boolean grew = runs.stream().allMatch(run -> run.left(queue) > grown);
+    if (load + others >= 1 - 1e-12 && (others == 0 || grew)) {
+      throw new UnstableException(link, own, load + others);
     }
   }
 
   public Estimate utilization(String link) {
-    int index = network.linkIndex(link);
-    return Estimate.ratio(runs, run -> run.busyTicks[index], run -> countedTicks);
+    return utilization(queues(link));
+  }
+
+  /** The share of time that a link sends from one of its queues. */
+  public Estimate utilization(String link, String queue) {
+    return utilization(queue(link, queue));
+  }
+
+  private Estimate utilization(List<Integer> queues) {
+    return Estimate.ratio(
+        runs,
+        run -> queues.stream().mapToDouble(queue -> run.busyTicks[queue]).sum(),
+        run -> countedTicks);
+  }
+
+  private List<Integer> queues(String link) {
+    return numbers.of(network.linkIndex(link)).boxed().toList();
+  }
+
+  private List<Integer> queue(String link, String queue) {
+    Require.that(network.link(link).hasQueue(queue), "link %s has no queue %s", link, queue);
+    return List.of(numbers.of(network.linkIndex(link), Optional.of(queue)));
   }
 
   /** The mean number held, the one being sent included. */
   public Estimate meanPackets(String link) {
-    int index = network.linkIndex(link);
-    return Estimate.ratio(
-        runs, run -> run.links[index].delay, run -> countedTicks / ticksPerSecond);
+    return meanPackets(queues(link));
+  }
+
+  /** The same for one of a link's queues. */
+  public Estimate meanPackets(String link, String queue) {
+    return meanPackets(queue(link, queue));
+  }
+
+  private Estimate meanPackets(List<Integer> queues) {
+    return Estimate.ratio(runs, run -> run.of(queues).delay, run -> countedTicks / ticksPerSecond);
   }
 
   public Figures link(String name) {
-    int index = network.linkIndex(name);
-    return figures(run -> run.links[index]);
+    return figures(run -> run.of(queues(name)));
+  }
+
+  /** One of a link's queues. */
+  public Figures link(String name, String queue) {
+    return figures(run -> run.of(queue(name, queue)));
   }
 
   /** A stream end to end, latencies included. */
@@ -155,7 +215,7 @@ public final class Simulation {
   /**
    * An objective from a given start, by many short runs that spend about as many packets again.
    *
-   * @param backlog the packets in links at time 0, by name; other links are empty
+   * @param backlog the packets in links' last queues at time 0, by name; other queues are empty
    */
   public Violations violations(Objective objective, Map<String, Integer> backlog) {
     Violations longRun = violations(objective);
@@ -164,12 +224,14 @@ public final class Simulation {
     }
     Criterion criterion = objective.criterion();
     boolean finite = Double.isFinite(criterion.horizonSeconds());
-    boolean onLink = objective.scope() == Objective.Scope.LINK;
-    int subject =
-        onLink ? network.linkIndex(objective.subject()) : network.streamIndex(objective.subject());
     double offered =
         runs.stream()
-            .mapToDouble(run -> (onLink ? run.links : run.streams)[subject].offered)
+            .map(
+                run ->
+                    objective.scope() == Objective.Scope.LINK
+                        ? run.of(numbers.of(objective))
+                        : run.streams[network.streamIndex(objective.subject())])
+            .mapToDouble(sums -> sums.offered)
             .average()
             .orElse(0);
     double rate = offered / (countedTicks / ticksPerSecond);
@@ -183,7 +245,7 @@ public final class Simulation {
       backlog.forEach(
           (link, count) ->
               run.preload(network.linkIndex(link), count, network.packetBytesAt(link)));
-      run.runUntilComplete();
+      run.runUntilComplete((long) (WARM_UP * countedTicks));
       Run.Periods p = run.objectives.get(0);
       Vectors.addScaled(
           sums[(int) (n % sums.length)],

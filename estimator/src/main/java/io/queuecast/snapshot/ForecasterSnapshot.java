@@ -16,9 +16,9 @@ public record ForecasterSnapshot(
     InputSnapshot.Pending pending,
     Optional<Window> window,
     List<ScoreSnapshot> objectives,
-    List<Counters> links) {
-  /** What one link has been offered and has dropped. */
-  public record Counters(String link, double packets, double bytes, long drops) {}
+    List<Counters> queues) {
+  /** What one queue has been offered and has dropped. */
+  public record Counters(String link, String queue, double packets, double bytes, long drops) {}
 
   /**
    * The latest steps.
@@ -26,7 +26,7 @@ public record ForecasterSnapshot(
    * @param fingerprint of the network and the step for which it holds
    * @param packetBytes the size that sets the time scale of buffers counted in packets
    * @param allowance the packets that records may still claim; empty for all that they ever may
-   * @param fits by link
+   * @param fits by queue
    */
   public record Window(
       byte[] fingerprint,

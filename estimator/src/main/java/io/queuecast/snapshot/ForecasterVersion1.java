@@ -141,7 +141,13 @@ final class ForecasterVersion1 {
           counted(
               () ->
                   new ReplaySnapshot.Totals(
-                      in.integers(own), in.integers(own), in.reals(own), in.integer(), in.real())));
+                      in.integers(own),
+                      in.integers(own),
+                      in.reals(own),
+                      in.integer(),
+                      in.real(),
+                      0,
+                      0)));
       fits.add(fit(slots, COLUMNS_BEFORE_STREAMS + own));
     }
     return new ForecasterSnapshot.Window(
@@ -168,6 +174,7 @@ final class ForecasterVersion1 {
                     in.integer(),
                     in.real(),
                     in.reals(in.count()))),
+        List.of(),
         IntStream.generate(in::small).limit(links).toArray(),
         counted(
             () ->

@@ -8,7 +8,7 @@ import java.util.List;
  * @param random the state of the generator
  * @param entered by stream, the packets so far
  * @param samplingRates by stream, that of its latest record
- * @param totals by link and step
+ * @param totals by queue and step
  */
 @SuppressWarnings("ArrayRecordComponent") // A snapshot is written or read, never compared.
 public record ReplaySnapshot(
@@ -22,11 +22,33 @@ public record ReplaySnapshot(
   /**
    * The links, and the packets between them.
    *
+   * @param queues of the links that have one
+   * @param scheduled the links that have several
    * @param servicePhases by link, the phase of a Markovian service
    * @param forwarded how many packets have gone from one link to another
    */
   public record Links(
-      List<QueueSnapshot> queues, int[] servicePhases, List<Packet> travelling, long forwarded) {}
+      List<QueueSnapshot> queues,
+      List<Scheduled> scheduled,
+      int[] servicePhases,
+      List<Packet> travelling,
+      long forwarded) {}
+
+  /**
+   * A link with several queues, and the packet that it chose last. Work is counted from the start
+   * of its busy period.
+   */
+  public record Scheduled(
+      long offered,
+      long busySince,
+      double workSinceBusy,
+      int lastQueue,
+      double lastBytes,
+      double lastTicks,
+      List<Lane> queues) {}
+
+  /** One of those queues, and its stamp in fair queueing. */
+  public record Lane(List<Packet> waiting, double bytes, double stamp) {}
 
   /** A packet on its way to a link. */
   public record Packet(
@@ -48,7 +70,13 @@ public record ReplaySnapshot(
   /** One copy's next batch, and its phase if it has one. */
   public record Sender(int stream, long time, int packets, int phase) {}
 
-  /** What one link was offered in one step, by its own streams. */
+  /** What one queue was offered in one step, by its own streams. */
   public record Totals(
-      long[] packets, long[] records, double[] work, long lost, double longestDelayNanos) {}
+      long[] packets,
+      long[] records,
+      double[] work,
+      long lost,
+      double longestDelayNanos,
+      double taken,
+      double squares) {}
 }

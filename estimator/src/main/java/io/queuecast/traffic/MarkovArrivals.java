@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.ejml.simple.SimpleMatrix;
@@ -226,6 +227,17 @@ public final class MarkovArrivals implements TrafficModel {
         "a split keeps above 0 and up to 1, not %s",
         probability);
     return new MarkovArrivals(traffic.thin(stream -> probability));
+  }
+
+  /**
+   * The same phases with so many times the packets. It must be in continuous time.
+   *
+   * @hidden
+   */
+  @Internal
+  public MarkovArrivals scaled(double factor) {
+    return new MarkovArrivals(
+        traffic.withRates(Map.of(0, Require.positive("a factor", factor) * rate())));
   }
 
   /**

@@ -86,7 +86,7 @@ class AfterQueueTest {
   }
 
   private static Link captured(CapturePoint where) {
-    return new Link("l", LINK.service(), LINK.buffer(), 0, 0, where);
+    return new Link("l", LINK.service(), LINK.buffer(), 0, 0, where, List.of());
   }
 
   @ParameterizedTest
@@ -101,7 +101,8 @@ class AfterQueueTest {
             seed % 2 == 0 ? new Buffer.Packets(packets) : new Buffer.Bytes(1500L * packets),
             0,
             seed % 3 == 0 ? 24 : 0,
-            CapturePoint.UNKNOWN);
+            CapturePoint.UNKNOWN,
+            List.of());
     List<Arrival> offered = offered(seed, link, 1.5, 0.2, random.nextInt(64, 1500));
     assertThat(reasons(offered, link)).containsExactly("none");
     assertThat(reasons(through(link, offered), link)).containsExactly("after_queue");
@@ -109,7 +110,9 @@ class AfterQueueTest {
 
   @Test
   void stampsInBatchesAndAMissingOverheadDoNotHideIt() {
-    Link port = new Link("l", new Service.Rate(200e6), LINK.buffer(), 0, 24, CapturePoint.UNKNOWN);
+    Link port =
+        new Link(
+            "l", new Service.Rate(200e6), LINK.buffer(), 0, 24, CapturePoint.UNKNOWN, List.of());
     List<Arrival> batched =
         through(port, offered(1, port, 1.5, 0.2, 1500)).stream()
             .map(packet -> Arrival.of(packet.timeNanos() / 500_000 * 500_000, packet.bytes()))
@@ -121,7 +124,7 @@ class AfterQueueTest {
   @ParameterizedTest
   @ValueSource(doubles = {0.02, 0.5, 0.9, 0.97, 0.995})
   void randomTrafficIsNotMarkedAtAnyLoad(double load) {
-    Link deep = LINK.with("l", LINK.service(), new Buffer.Packets(5000));
+    Link deep = LINK.withEachQueue(queue -> queue.withBuffer(new Buffer.Packets(5000)));
     assertThat(List.of(LINK, deep))
         .allSatisfy(
             link ->
@@ -131,7 +134,7 @@ class AfterQueueTest {
 
   @Test
   void aLinkFedAtItsOwnRateIsNotMarkedButASlowerOneFurtherOnIs() {
-    Link twin = LINK.with("twin", LINK.service(), LINK.buffer());
+    Link twin = LINK.withName("twin");
     List<Arrival> offered = offered(1, LINK, 1.5, 0.2, 500);
     assertThat(reasons(offered, LINK, twin)).containsExactly("none", "none");
     assertThat(reasons(through(LINK, offered), captured(CapturePoint.BEFORE_QUEUE), twin))
@@ -139,7 +142,7 @@ class AfterQueueTest {
     assertThat(
             reasons(
                 through(LINK, offered),
-                LINK.with("fast", new Service.Rate(1e9), LINK.buffer()),
+                LINK.withName("fast").withService(new Service.Rate(1e9)),
                 LINK))
         .containsExactly("none", "after_queue");
   }

@@ -15,19 +15,21 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.InstantSource;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Decides requests about this agent's groups one at a time, so that each sees the holds of all
- * before it and concurrent ones cannot over-admit. That also keeps admission to one core.
+ * Decides requests about this agent's groups. Requests are solved side by side, so that none waits
+ * for another. An admit is booked only if the holds are still those that it was solved with, and is
+ * otherwise solved again, so concurrent ones cannot over-admit.
  */
 public final class AdmissionDesk {
   private static final int MOST_HOLDS = 1000;
-  private static final String NOT_HERE = "no agent is forecasting these links just now";
+  private static final int MOST_KINDS = 2 * MOST_HOLDS;
+  static final String NOT_HERE = "no agent is forecasting these links just now";
 
   /** An id was used again for a different request. */
   public static final class ConflictException extends Exception {
@@ -43,14 +45,27 @@ public final class AdmissionDesk {
   private final Config config;
   private final Groups groups;
   private final LatestReports latest;
+  private final WhatIfDesk whatIfs;
   private final HoldLog log;
   private final InstantSource clock;
 
   /** What each hold means; empty if the configuration no longer has its links or its stream. */
-  private final Map<Booking, Optional<Held>> meanings = new HashMap<>();
+  private final Map<Booking, Optional<Held>> meanings = new ConcurrentHashMap<>();
+
+  /**
+   * Traffic by its description. Like requests then share one model, and what has been solved for
+   * it.
+   */
+  private final Map<List<Object>, Optional<PacketStream>> kinds = new ConcurrentHashMap<>();
 
   public AdmissionDesk(
-      Config config, Groups groups, LatestReports latest, HoldLog log, InstantSource clock) {
+      Config config,
+      Groups groups,
+      LatestReports latest,
+      WhatIfDesk whatIfs,
+      HoldLog log,
+      InstantSource clock) {
+    this.whatIfs = whatIfs;
     this.clock = clock;
     this.config = config;
     this.groups = groups;
@@ -65,9 +80,10 @@ public final class AdmissionDesk {
 
   /** The fitted model of one of this agent's streams, as a request would give it. */
   public Optional<JsonNode> fitted(PacketStream stream) {
+    String key = groups.keyOf(stream.route().links());
     return latest
-        .read(groups.keyOf(stream.route().links()))
-        .flatMap(current -> new WhatIf(current.group(), current.report()).like(stream))
+        .read(key)
+        .flatMap(current -> whatIfs.of(key, current).like(stream))
         .map(AdmissionRequest::describe);
   }
 
@@ -76,63 +92,98 @@ public final class AdmissionDesk {
    *
    * @param fitted if it asks for copies of a fitted stream, that stream's model
    */
-  public synchronized ObjectNode decide(AdmissionRequest request, Optional<JsonNode> fitted)
+  public ObjectNode decide(AdmissionRequest request, Optional<JsonNode> fitted)
       throws ConflictException {
     String key = groups.keyOf(request.stream().route().links());
-    if (latest.read(key).isEmpty()) {
-      return notRunning();
-    }
+    Deadline deadline = new Deadline(config.solveTimeout());
     try {
-      Map<String, Booking> bookings = current();
-      Booking earlier = request.holdId().map(bookings::get).orElse(null);
-      if (earlier != null && !earlier.request().equals(request.text())) {
-        throw new ConflictException(request.holdId().orElseThrow());
+      while (latest.read(key).isPresent()) {
+        deadline.run();
+        Map<String, Booking> bookings = current();
+        Booking earlier = request.holdId().map(bookings::get).orElse(null);
+        if (earlier != null && !earlier.request().equals(request.text())) {
+          throw new ConflictException(request.holdId().orElseThrow());
+        } else if (earlier != null) {
+          return earlier.answer();
+        }
+        LatestReports.Current current =
+            latest.read(key).orElseThrow(() -> new IOException(NOT_HERE));
+        ObjectNode answer = decide(key, current, request, fitted, bookings, deadline);
+        if (request.holdId().isEmpty() || !answer.path("decision").asText().equals("admit")) {
+          return answer;
+        }
+        String id = request.holdId().get();
+        if (book(
+            id,
+            new Booking(
+                key,
+                present(current.report()),
+                clock.millis(),
+                request.text(),
+                fitted,
+                answer.put("id", id)),
+            bookings)) {
+          return answer;
+        }
       }
-      return earlier != null ? earlier.answer() : decide(key, request, fitted, bookings);
-    } catch (IOException e) {
+      return notRunning();
+    } catch (IOException | Deadline.Passed e) {
       return AdmissionJson.refusal(String.valueOf(e.getMessage()));
     }
   }
 
+  /** Returns false if its group has got a hold that it did not see, or has moved. */
+  private synchronized boolean book(String id, Booking booking, Map<String, Booking> seen)
+      throws IOException {
+    Map<String, Booking> present = log.read();
+    if (present.containsKey(id)
+        || present.entrySet().stream()
+            .anyMatch(
+                own ->
+                    own.getValue().group().equals(booking.group())
+                        && !own.getValue().equals(seen.get(own.getKey())))) {
+      return false;
+    }
+    log.put(id, booking);
+    // If the group moved meanwhile, its new owner may have decided without this hold.
+    if (latest.read(booking.group()).isEmpty()) {
+      log.remove(List.of(id));
+      return false;
+    }
+    return true;
+  }
+
+  private Optional<PacketStream> traffic(AdmissionRequest request, Optional<JsonNode> fitted) {
+    if (kinds.size() > MOST_KINDS) {
+      kinds.clear();
+    }
+    return kinds
+        .computeIfAbsent(List.of(request.kind(), fitted), any -> request.traffic(fitted))
+        .map(stream -> stream.withCount(request.count()));
+  }
+
   private ObjectNode decide(
       String key,
+      LatestReports.Current current,
       AdmissionRequest request,
       Optional<JsonNode> fitted,
-      Map<String, Booking> bookings)
-      throws IOException {
-    LatestReports.Current current = latest.read(key).orElseThrow(() -> new IOException(NOT_HERE));
-    Report report = current.report();
+      Map<String, Booking> bookings,
+      Deadline deadline) {
     Holds holds = new Holds(config.timing());
     bookings.forEach(
         (id, booking) ->
             meaning(booking)
                 .filter(held -> held.group.equals(key))
                 .ifPresent(held -> holds.add(id, held.stream, booking.sinceNanos())));
-    WhatIf whatIf = new WhatIf(current.group(), report);
-    Optional<PacketStream> wanted = request.traffic(fitted);
-    Optional<String> obstacle =
-        whatIf
-            .obstacle(request.stream().route().links())
-            .or(() -> obstacle(current, request, wanted, holds));
-    ObjectNode answer =
-        obstacle
-            .map(AdmissionJson::refusal)
-            .orElseGet(
-                () -> solve(whatIf, wanted.orElseThrow(), holds.unseenAt(report.timeNanos())));
-    answer.put("data_age_seconds", current.age().toMillis() / 1e3);
-    if (request.holdId().isPresent() && answer.path("decision").asText().equals("admit")) {
-      String id = request.holdId().get();
-      log.put(
-          id,
-          new Booking(
-              key, present(report), clock.millis(), request.text(), fitted, answer.put("id", id)));
-      // If the group moved meanwhile, its new owner may have decided without this hold.
-      if (latest.read(key).isEmpty()) {
-        log.remove(List.of(id));
-        return notRunning();
-      }
-    }
-    return answer;
+    WhatIf whatIf = whatIfs.of(key, current).checking(deadline);
+    Optional<PacketStream> wanted = traffic(request, fitted);
+    return whatIf
+        .obstacle(request.stream().route().links())
+        .or(() -> obstacle(current, request, wanted, holds))
+        .map(AdmissionJson::refusal)
+        .orElseGet(
+            () -> solve(whatIf, wanted.orElseThrow(), holds.unseenAt(current.report().timeNanos())))
+        .put("data_age_seconds", current.age().toMillis() / 1e3);
   }
 
   /** Why a request cannot be solved although its links' forecasts are ready, if that is so. */
@@ -161,7 +212,7 @@ public final class AdmissionDesk {
     try {
       return AdmissionJson.of(whatIf.admit(wanted, held));
     } catch (RuntimeException e) {
-      return AdmissionJson.refusal("the model cannot be solved: " + e.getMessage());
+      return AdmissionJson.refusal(Deadline.explain(e));
     }
   }
 
@@ -175,7 +226,7 @@ public final class AdmissionDesk {
   }
 
   /** The holds that have not faded out. It deletes those that have. */
-  private Map<String, Booking> current() throws IOException {
+  private synchronized Map<String, Booking> current() throws IOException {
     Map<String, Booking> bookings = log.read();
     List<String> faded =
         bookings.entrySet().stream()
@@ -214,7 +265,7 @@ public final class AdmissionDesk {
                 AdmissionRequest.parse(
                     booking.request().getBytes(StandardCharsets.UTF_8), groups::known);
             String group = groups.keyOf(request.stream().route().links());
-            return request.traffic(booking.fitted()).map(stream -> new Held(group, stream));
+            return traffic(request, booking.fitted()).map(stream -> new Held(group, stream));
           } catch (BadInputException outdated) {
             return Optional.empty();
           }

@@ -17,14 +17,8 @@ public final class AdmissionJson {
     if (!admission.admitted()) {
       json.put("reason", admission.binding().orElseThrow() + " would be over its tolerance");
     }
-    ObjectNode objectives = json.putObject("objectives");
-    for (Admission.Effect effect : admission.effects()) {
-      objectives
-          .putObject(effect.objective().name())
-          .put("level_before", effect.before())
-          .put("level_after", effect.after())
-          .put("tolerance", effect.objective().tolerance().orElseThrow());
-    }
+    json.putObject("objectives");
+    admission.effects().forEach(effect -> WhatIfJson.add(json, effect));
     return json;
   }
 

@@ -1,6 +1,5 @@
 package io.queuecast.agent.cli;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.admission.AdmissionJson;
 import io.queuecast.agent.config.Config;
@@ -85,19 +84,8 @@ final class AdmitCommand implements Runnable {
           Stream.of("decision", "reason", "max_count", "binding_objective")
               .filter(answer::hasNonNull)
               .forEach(key -> out.printf("%-18s %s%n", key, answer.path(key).asText()));
-          Table table = new Table("objective", "level before", "level after", "tolerance");
-          answer
-              .path("objectives")
-              .properties()
-              .forEach(
-                  entry ->
-                      table.add(
-                          Stream.concat(
-                                  Stream.of(entry.getKey()),
-                                  entry.getValue().valueStream().map(JsonNode::asDouble))
-                              .toArray()));
           out.println();
-          table.print(out);
+          Planning.print(answer, out);
         });
   }
 

@@ -70,14 +70,25 @@ final class AnalyzeCommand implements Runnable {
     Figures figures = new Figures();
     for (Link link : network.links()) {
       SteadyState state = analysis.link(link.name());
-      figures
-          .link(
-              link.name(),
-              state.utilization(),
-              state.lossRatio(),
-              state.meanDelaySeconds(),
-              state.meanPackets())
-          .put("solver", analysis.solver(link.name()));
+      ObjectNode node =
+          figures
+              .link(
+                  link.name(),
+                  state.utilization(),
+                  state.lossRatio(),
+                  state.meanDelaySeconds(),
+                  state.meanPackets())
+              .put("solver", analysis.solver(link.name()));
+      for (Link.Queue queue : link.isFifo() ? List.<Link.Queue>of() : link.queues()) {
+        SteadyState own = analysis.link(link.name(), queue.name());
+        figures.queue(
+            node,
+            queue.name(),
+            own.utilization(),
+            own.lossRatio(),
+            own.meanDelaySeconds(),
+            own.meanPackets());
+      }
     }
     for (PacketStream stream : network.streams()) {
       Analysis.StreamResult result = analysis.stream(stream.name());

@@ -1,5 +1,6 @@
 package io.queuecast.agent.cli;
 
+import io.queuecast.agent.backtest.TcpShaping;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.feed.GroupFeed;
 import io.queuecast.agent.feed.Groups;
@@ -53,6 +54,7 @@ final class Backtest {
             config,
             InstantSource.system(),
             new GroupFeed.Outputs(reports, outcomes, rejections, warn, Watchdog.NONE));
+    TcpShaping shaping = new TcpShaping(config.network());
     new Groups(config).requireKnown(sources);
     try (MergedTraces rows = new MergedTraces(sources, input, rejections);
         ProgressBar bar = new ProgressBar(err, rows::progress)) {
@@ -61,10 +63,12 @@ final class Backtest {
           throw rows.unnamed(row);
         }
         feed.offer(row.record(), rows.name(row.source()));
+        shaping.add(row.record());
         bar.tick();
       }
     }
     feed.finish();
+    warnings.addAll(shaping.warnings());
     warnings.forEach(err::println);
     return new Faults(rejections.total(), List.copyOf(warnings));
   }

@@ -14,7 +14,6 @@ import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.UnresolvedReason;
 import io.queuecast.forecast.input.WholeTrace;
-import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.queue.Service;
 import io.queuecast.simulation.calibration.BufferSearch;
@@ -107,10 +106,11 @@ final class CalibrateCommand implements Runnable {
   }
 
   private Network group(Network network) {
-    List<String> names = network.links().stream().map(Link::name).toList();
-    if (!names.contains(link)) {
+    if (!OptionValues.link("--link", link, network).isFifo()) {
       throw new BadInputException(
-          "--link: there is no link " + Texts.quote(link) + "; " + Texts.choices(link, names));
+          "--link: "
+              + Texts.quote(link)
+              + " has several queues, and only a link with one can be calibrated");
     } else if (!(network.link(link).service() instanceof Service.Rate)) {
       throw new BadInputException(
           "--link: "

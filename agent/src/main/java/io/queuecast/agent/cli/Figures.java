@@ -8,6 +8,7 @@ import java.io.PrintWriter;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalDouble;
 import java.util.function.DoubleUnaryOperator;
 import java.util.stream.Stream;
@@ -17,6 +18,9 @@ import java.util.stream.Stream;
  * simulated figure has its 95% half-width beside it, under the same key with {@code _ci95} added.
  */
 final class Figures {
+  private static final List<String> LINK_KEYS =
+      List.of("utilization", "loss_ratio", "mean_delay_seconds", "mean_packets");
+
   final ObjectNode json = Json.object();
   private final Map<String, Table> tables = new LinkedHashMap<>();
 
@@ -31,13 +35,14 @@ final class Figures {
             "links",
             key -> new Table("link", "utilization", "loss ratio", "mean delay (s)", "mean packets"))
         .add(name, utilization, loss, delay, packets);
-    return put(
-        section("links").putObject(name),
-        List.of("utilization", "loss_ratio", "mean_delay_seconds", "mean_packets"),
-        utilization,
-        loss,
-        delay,
-        packets);
+    return put(section("links").putObject(name), LINK_KEYS, utilization, loss, delay, packets);
+  }
+
+  /** The same for one queue of the link that was added last. */
+  void queue(ObjectNode link, String name, Object... values) {
+    Objects.requireNonNull(tables.get("links"))
+        .add("  queue " + name, values[0], values[1], values[2], values[3]);
+    put(link.withObjectProperty("queues").putObject(name), LINK_KEYS, values);
   }
 
   ObjectNode stream(String name, Object loss, Object delay, Object variance) {

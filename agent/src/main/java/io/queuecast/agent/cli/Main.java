@@ -34,6 +34,8 @@ import picocli.CommandLine.ScopeType;
       BacktestCommand.class,
       CalibrateCommand.class,
       AdmitCommand.class,
+      WhatIfCommand.class,
+      SizeCommand.class,
       CommandLine.HelpCommand.class
     })
 public final class Main {

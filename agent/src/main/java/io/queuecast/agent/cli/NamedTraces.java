@@ -4,7 +4,6 @@ import io.queuecast.agent.config.Config;
 import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
-import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.network.PacketStream;
 import java.util.List;
@@ -44,9 +43,7 @@ final class NamedTraces implements AutoCloseable {
       String trace = rows.name(row.source());
       if (row.record().stream() == null && onlyStream.isPresent()) {
         return new MergedTraces.Row(
-            new StreamArrival(onlyStream.get(), row.record().arrival()),
-            row.source(),
-            row.turnNanos());
+            row.record().named(onlyStream.get()), row.source(), row.turnNanos());
       } else if (row.record().stream() == null && !hasRules) {
         throw rows.unnamed(row);
       } else if (groups.place(row.record().stream()) != null) {
@@ -55,6 +52,11 @@ final class NamedTraces implements AutoCloseable {
       groups.reject(row.record(), () -> trace + ": ", rejections);
     }
     return null;
+  }
+
+  /** The trace that a row came from. */
+  String name(MergedTraces.Row row) {
+    return rows.name(row.source());
   }
 
   /** As {@link MergedTraces#progress}. */

@@ -2,6 +2,9 @@ package io.queuecast.agent.cli;
 
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
+import io.queuecast.network.Link;
+import io.queuecast.network.Network;
+import java.util.List;
 import java.util.function.Function;
 
 /** Reads options' values with the configuration's own parsers. */
@@ -22,5 +25,15 @@ final class OptionValues {
       throw new BadInputException("--port " + port + " is not a port from 0 to 65535");
     }
     return port;
+  }
+
+  /** The link that an option names. */
+  static Link link(String option, String name, Network network) {
+    List<String> names = network.links().stream().map(Link::name).toList();
+    if (!names.contains(name)) {
+      throw new BadInputException(
+          option + ": there is no link " + Texts.quote(name) + "; " + Texts.choices(name, names));
+    }
+    return network.link(name);
   }
 }

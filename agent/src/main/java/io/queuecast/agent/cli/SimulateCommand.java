@@ -9,6 +9,7 @@ import io.queuecast.network.Objective;
 import io.queuecast.network.PacketStream;
 import io.queuecast.simulation.Simulation;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,12 +49,23 @@ final class SimulateCommand implements Runnable {
     Figures figures = new Figures();
     for (Link link : network.links()) {
       Simulation.Figures own = simulation.link(link.name());
-      figures.link(
-          link.name(),
-          simulation.utilization(link.name()),
-          own.lossRatio(),
-          own.meanDelaySeconds(),
-          simulation.meanPackets(link.name()));
+      ObjectNode node =
+          figures.link(
+              link.name(),
+              simulation.utilization(link.name()),
+              own.lossRatio(),
+              own.meanDelaySeconds(),
+              simulation.meanPackets(link.name()));
+      for (Link.Queue queue : link.isFifo() ? List.<Link.Queue>of() : link.queues()) {
+        Simulation.Figures part = simulation.link(link.name(), queue.name());
+        figures.queue(
+            node,
+            queue.name(),
+            simulation.utilization(link.name(), queue.name()),
+            part.lossRatio(),
+            part.meanDelaySeconds(),
+            simulation.meanPackets(link.name(), queue.name()));
+      }
     }
     for (PacketStream stream : network.streams()) {
       Simulation.Figures own = simulation.stream(stream.name());

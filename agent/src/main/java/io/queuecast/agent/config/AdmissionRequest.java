@@ -9,7 +9,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
 import io.queuecast.forecast.Admission;
-import io.queuecast.network.Link;
 import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
 import io.queuecast.network.Route;
@@ -17,12 +16,11 @@ import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.TrafficModel;
 import java.io.IOException;
 import java.util.Collection;
-import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -32,19 +30,21 @@ import java.util.stream.Stream;
  *     for
  * @param holdId the name under which an admit holds its capacity; empty if it is not to
  * @param text the request in a standard form, by which a retry is recognised
+ * @param kind the same without its id, hold and count
  */
 public record AdmissionRequest(
     PacketStream stream,
     Optional<PacketStream> like,
     int count,
     Optional<String> holdId,
-    String text) {
+    String text,
+    String kind) {
   private static final int MOST_PHASES = 16;
   private static final int LARGEST_BATCH = 256;
   private static final ObjectMapper JSON =
       new ObjectMapper(
           JsonFactory.builder()
-              .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(8).build())
+              .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(10).build())
               .build());
 
   /**
@@ -54,6 +54,11 @@ public record AdmissionRequest(
    *     use
    */
   public static AdmissionRequest parse(byte[] body, Function<Collection<String>, Network> known) {
+    return parse(object(body), known);
+  }
+
+  /** A request's body, which must be a JSON object. */
+  public static JsonNode object(byte[] body) {
     JsonNode json;
     try {
       json = JSON.readTree(body);
@@ -67,20 +72,33 @@ public record AdmissionRequest(
     if (!json.isObject()) {
       throw new BadInputException("the request must be a JSON object");
     }
-    Network network =
-        known.apply(
-            Stream.of(json.path("like"), json.path("enter"), json.path("path"))
-                .flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value))
-                .map(JsonNode::asText)
-                .toList());
+    return json;
+  }
+
+  /** The names of links and streams that a request may be using. */
+  static List<String> names(JsonNode json) {
+    return Stream.of(json.path("like"), json.path("enter"), json.path("path"))
+        .flatMap(value -> value.isArray() ? value.valueStream() : Stream.of(value))
+        .map(JsonNode::asText)
+        .toList();
+  }
+
+  static AdmissionRequest parse(JsonNode json, Function<Collection<String>, Network> known) {
+    Network network = known.apply(names(json));
     ConfigNode node =
         ConfigNode.of(json, path -> path)
             .allow(
-                "id", "hold", "path", "enter", "routes", "model", "like", "count", "packet-size");
-    Set<String> links =
-        network.links().stream()
-            .map(Link::name)
-            .collect(Collectors.toCollection(LinkedHashSet::new));
+                "id",
+                "hold",
+                "path",
+                "enter",
+                "routes",
+                "queue",
+                "model",
+                "like",
+                "count",
+                "packet-size");
+    Set<String> links = NetworkReader.names(network.links());
     Optional<PacketStream> like = Optional.empty();
     if (node.oneOf("model", "like").equals("like")) {
       like =
@@ -122,13 +140,18 @@ public record AdmissionRequest(
             like.or(() -> network.streams().stream().findFirst())
                 .map(PacketStream::packetBytes)
                 .orElse(1.0));
+    Optional<String> queue =
+        json.has("queue")
+            ? QueueReader.name(node, network.links(), route.links())
+            : like.flatMap(PacketStream::queue);
     String id = node.value("id", AdmissionRequest::id, UUID.randomUUID().toString());
     return new AdmissionRequest(
-        new PacketStream(id, route, bytes, model, 1),
+        new PacketStream(id, route, bytes, model, 1).withQueue(queue),
         like,
         node.value("count", text -> Units.whole(text, 1, Admission.MOST_COPIES), 1),
         json.path("hold").asBoolean(json.has("id")) ? Optional.of(id) : Optional.empty(),
-        json.toString());
+        json.toString(),
+        ((ObjectNode) json).deepCopy().without(List.of("id", "hold", "count")).toString());
   }
 
   /** A fitted stream's model and packet size, under the keys that a request gives them. */
@@ -154,7 +177,8 @@ public record AdmissionRequest(
         .or(() -> described.map(node -> ModelReader.model(node.get("model"))))
         .map(
             model ->
-                new PacketStream(stream.name(), stream.route(), bytes, Optional.of(model), count));
+                new PacketStream(stream.name(), stream.route(), bytes, Optional.of(model), count)
+                    .withQueue(stream.queue()));
   }
 
   private static String id(String text) {

@@ -176,7 +176,7 @@ public record Config(
         Duration.ofNanos(
             root.value("solve-timeout", Units::positiveNanos, Math.max(5 * SECOND, step))),
         network,
-        InputReader.read(root.find("input"), fitted, discovery.map(Discovery::by)),
+        InputReader.read(root.find("input"), fitted, discovery.map(Discovery::naming)),
         discovery,
         NetworkReader.labels(root));
   }

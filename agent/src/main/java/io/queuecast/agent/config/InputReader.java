@@ -37,13 +37,13 @@ public final class InputReader {
   }
 
   static InputSettings read(
-      Optional<ConfigNode> section, List<String> streams, Optional<Field> discoverBy) {
+      Optional<ConfigNode> section, List<String> streams, Optional<StreamRules.Naming> discovery) {
     List<StreamRules.Rule> rules =
         section.flatMap(node -> node.find("rules")).stream()
             .flatMap(all -> all.items().stream())
             .map(rule -> rule(rule, streams))
             .toList();
-    InputSettings base = InputSettings.of(new StreamRules(rules, discoverBy));
+    InputSettings base = InputSettings.of(new StreamRules(rules, discovery));
     return section.map(node -> read(node, base)).orElse(base);
   }
 
@@ -118,21 +118,18 @@ public final class InputReader {
     List<StreamRules.Condition> conditions = new ArrayList<>();
     CONDITIONS.forEach(
         (key, fields) ->
-            node.find(key)
-                .ifPresent(
-                    values -> {
-                      List<Predicate<String>> tests =
-                          values.items().stream()
-                              .map(
-                                  item ->
-                                      item.as(
-                                          text -> StreamRules.Condition.test(fields.get(0), text)))
-                              .toList();
-                      conditions.add(
-                          new StreamRules.Condition(
-                              fields, value -> tests.stream().anyMatch(test -> test.test(value))));
-                    }));
+            node.find(key).ifPresent(values -> conditions.add(condition(fields, values))));
     return new StreamRules.Rule(
         node.get("stream").name("stream without a model", streams), conditions);
+  }
+
+  /** That one of these fields has one of these values. */
+  static StreamRules.Condition condition(List<Field> fields, ConfigNode values) {
+    List<Predicate<String>> tests =
+        values.items().stream()
+            .map(item -> item.as(text -> StreamRules.Condition.test(fields.get(0), text)))
+            .toList();
+    return new StreamRules.Condition(
+        fields, value -> tests.stream().anyMatch(test -> test.test(value)));
   }
 }

@@ -12,12 +12,15 @@ import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 
 /** Reads the links, streams and objectives of a configuration. */
 final class NetworkReader {
@@ -47,10 +50,11 @@ final class NetworkReader {
     Map<String, ConfigNode> streams = section(root, "streams");
     Map<String, ConfigNode> objectives =
         root.find("objectives").map(ConfigNode::entries).orElse(Map.of());
+    List<Link> configured = each(links, (name, node) -> link(name, node));
     return new Network(
-        each(links, NetworkReader::link),
-        each(streams, (name, node) -> stream(name, node, links.keySet(), packetBytes)),
-        each(objectives, (name, node) -> objective(name, node, links.keySet(), streams.keySet())));
+        configured,
+        each(streams, (name, node) -> stream(name, node, configured, packetBytes)),
+        each(objectives, (name, node) -> objective(name, node, configured, streams.keySet())));
   }
 
   private static Map<String, ConfigNode> section(ConfigNode root, String key) {
@@ -72,8 +76,9 @@ final class NetworkReader {
         .toList();
   }
 
-  static Link link(String name, ConfigNode node) {
-    node.allow("rate", "service", "buffer", "latency", "overhead", "captured", "labels");
+  /** Its queues may have further keys, which are not read here. */
+  static Link link(String name, ConfigNode node, String... queueKeys) {
+    node.allow("rate", "service", "buffer", "queues", "latency", "overhead", "captured", "labels");
     Service service =
         node.oneOf("rate", "service").equals("rate")
             ? new Service.Rate(node.get("rate").as(Units::bitsPerSecond))
@@ -81,12 +86,13 @@ final class NetworkReader {
     return new Link(
         name,
         service,
-        node.value("buffer", Units::buffer, new Buffer.Unlimited()),
+        new Buffer.Unlimited(),
         node.value("latency", Units::seconds, 0.0),
         (double) node.value("overhead", Units::overhead, 0L),
         node.find("captured")
             .map(where -> CAPTURE_POINTS.get(where.name("place", CAPTURE_POINTS.keySet())))
-            .orElse(CapturePoint.UNKNOWN));
+            .orElse(CapturePoint.UNKNOWN),
+        QueueReader.read(node, queueKeys));
   }
 
   /** By link, the labels that identify it in other exporters, if it has any. */
@@ -112,14 +118,21 @@ final class NetworkReader {
   }
 
   private static PacketStream stream(
-      String name, ConfigNode node, Set<String> links, long packetBytes) {
-    node.allow("path", "enter", "routes", "packet-size", "model", "count");
+      String name, ConfigNode node, List<Link> links, long packetBytes) {
+    node.allow("path", "enter", "routes", "queue", "reacts", "packet-size", "model", "count");
+    Route route = route(node, names(links));
     return new PacketStream(
         name,
-        route(node, links),
+        route,
         (double) node.value("packet-size", Units::bytes, packetBytes),
         node.find("model").map(ModelReader::model),
-        node.value("count", text -> Units.whole(text, 1, MOST_COPIES), 1));
+        node.value("count", text -> Units.whole(text, 1, MOST_COPIES), 1),
+        QueueReader.name(node, links, route.links()),
+        node.value("reacts", Units::flag, node.find("model").isEmpty()));
+  }
+
+  static Set<String> names(List<Link> links) {
+    return links.stream().map(Link::name).collect(Collectors.toCollection(LinkedHashSet::new));
   }
 
   static Route route(ConfigNode node, Set<String> links) {
@@ -163,19 +176,34 @@ final class NetworkReader {
   }
 
   private static Objective objective(
-      String name, ConfigNode node, Set<String> links, Set<String> streams) {
+      String name, ConfigNode node, List<Link> links, Set<String> streams) {
     node.allow(
-        "link", "stream", "loss", "delay", "late", "interval", "block", "horizon", "tolerate");
+        "link",
+        "queue",
+        "stream",
+        "loss",
+        "delay",
+        "late",
+        "interval",
+        "block",
+        "horizon",
+        "tolerate");
     String scope = node.oneOf("link", "stream");
     boolean onLink = scope.equals("link");
+    String subject = node.get(scope).name(scope, onLink ? names(links) : streams);
+    if (!onLink && node.find("queue").isPresent()) {
+      throw node.get("queue").error("'queue' goes with 'link'; a stream names its own queue");
+    }
     return objective(
         name,
         node,
         onLink ? Objective.Scope.LINK : Objective.Scope.STREAM,
-        node.get(scope).name(scope, onLink ? links : streams));
+        subject,
+        QueueReader.name(node, links, List.of(subject)));
   }
 
-  static Objective objective(String name, ConfigNode node, Objective.Scope scope, String subject) {
+  static Objective objective(
+      String name, ConfigNode node, Objective.Scope scope, String subject, Optional<String> queue) {
     Period period =
         node.oneOf("interval", "block").equals("interval")
             ? new Period.Interval(node.get("interval").as(Units::positiveNanos))
@@ -196,6 +224,7 @@ final class NetworkReader {
         subject,
         criterion,
         node.value(
-            "tolerate", text -> OptionalDouble.of(Units.share(text)), OptionalDouble.empty()));
+            "tolerate", text -> OptionalDouble.of(Units.share(text)), OptionalDouble.empty()),
+        queue);
   }
 }

@@ -2,7 +2,9 @@ package io.queuecast.agent.config;
 
 import io.queuecast.queue.Buffer;
 import java.math.BigDecimal;
+import java.math.MathContext;
 import java.math.RoundingMode;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -34,7 +36,7 @@ public final class Units {
   private static final String DURATION = "a duration, such as 500us, 20ms, 1s, 5min or 1h";
   private static final String RATE = "a rate, such as 64kbit/s, 100Mbit/s or 10Gbit/s";
   private static final String SIZE = "a size, such as 1500B, 64kB or 256KiB";
-  private static final String BUFFER = "a buffer, such as 1000 packets, 24000B or 256KiB";
+  private static final String BUFFER = "a buffer, such as 1000 packets, 24000B, 256KiB or 50ms";
   private static final String SHARE = "a share from 0 to 1, such as 1% or 0.01";
 
   private record Quantity(BigDecimal number, String unit) {
@@ -99,6 +101,17 @@ public final class Units {
     return quantity.number.doubleValue() * (bytes ? 8 : 1);
   }
 
+  /** A rate as it is read, to three digits. */
+  public static String format(double bitsPerSecond) {
+    int power = (int) Math.max(0, Math.min(4, Math.log10(bitsPerSecond * (1 + 1e-9)) / 3));
+    return new BigDecimal(bitsPerSecond, new MathContext(3))
+            .movePointLeft(3 * power)
+            .stripTrailingZeros()
+            .toPlainString()
+        + List.of("", "k", "M", "G", "T").get(power)
+        + "bit/s";
+  }
+
   public static long bytes(String text) {
     return bytes(text, SIZE);
   }
@@ -159,6 +172,11 @@ public final class Units {
     return (text.startsWith("-") ? -1 : 1)
         * above.number.doubleValue()
         / below.number.doubleValue();
+  }
+
+  public static boolean flag(String text) {
+    check(text.matches("(?i)true|false|yes|no"), "true or false");
+    return text.matches("(?i)true|yes");
   }
 
   public static double share(String text) {

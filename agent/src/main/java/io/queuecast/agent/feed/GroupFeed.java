@@ -235,6 +235,11 @@ public final class GroupFeed {
     forecaster.advanceTo(clock.finish());
   }
 
+  /** As {@link Forecaster#solveEvery}. */
+  void solveEvery(int steps) {
+    forecaster.solveEvery(steps);
+  }
+
   /** Drops the window and the time, and says why. Track records are kept. */
   public void restart(String reason) {
     outputs.warnings().accept("the window of " + key + " starts again: " + reason);

@@ -5,6 +5,7 @@ import io.queuecast.agent.config.Discovery;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.ingest.StreamRules;
 import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
@@ -51,6 +52,7 @@ public final class Groups {
     config.network().streams().forEach(stream -> taken.add(stream.name()));
     config.network().objectives().forEach(objective -> objectives.add(objective.name()));
     taken.addAll(objectives);
+    taken.addAll(taken.stream().map(StreamRules::interfaceOf).toList());
     for (Network group : config.network().groups()) {
       String key = Collections.min(group.links().stream().map(Link::name).toList());
       groups.put(key, group);
@@ -71,7 +73,11 @@ public final class Groups {
   /** Where a stream that takes arrivals lies, or null if there is none by that name. */
   public @Nullable Place place(@Nullable String stream) {
     Place place = places.get(stream);
-    return place == null && stream != null && isDiscoverable(stream) ? new Place(stream, 0) : place;
+    if (place != null || stream == null || !isDiscoverable(StreamRules.interfaceOf(stream))) {
+      return place;
+    }
+    int index = config.discovery().orElseThrow().naming().indexOf(stream);
+    return index < 0 ? null : new Place(StreamRules.interfaceOf(stream), index);
   }
 
   /**
@@ -96,15 +102,21 @@ public final class Groups {
   public Network known(Collection<String> names) {
     List<Network> parts = new ArrayList<>(List.of(config.network()));
     names.stream()
+        .map(StreamRules::interfaceOf)
         .distinct()
         .filter(this::isDiscoverable)
         .forEach(name -> parts.add(config.discovery().orElseThrow().group(name)));
+    return joined(parts);
+  }
+
+  /** Networks that share no name, as one. */
+  public static Network joined(List<Network> parts) {
     return parts.size() == 1
-        ? config.network()
+        ? parts.get(0)
         : new Network(
             parts.stream().flatMap(part -> part.links().stream()).toList(),
             parts.stream().flatMap(part -> part.streams().stream()).toList(),
-            List.of());
+            parts.stream().flatMap(part -> part.objectives().stream()).toList());
   }
 
   public boolean hasObjective(String name) {

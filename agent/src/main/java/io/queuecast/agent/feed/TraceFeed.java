@@ -56,6 +56,11 @@ public final class TraceFeed {
     feed.advance(SOURCES, Map.of());
   }
 
+  /** Has the configured groups solve only every so many steps. */
+  public void solveEvery(int steps) {
+    feeds.values().forEach(feed -> feed.solveEvery(steps));
+  }
+
   /** Ends every step before each group's last arrival. */
   public void finish() {
     feeds.values().forEach(GroupFeed::finish);

@@ -4,7 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpExchange;
 import io.queuecast.agent.admission.AdmissionDesk;
 import io.queuecast.agent.admission.AdmissionJson;
+import io.queuecast.agent.admission.WhatIfDesk;
 import io.queuecast.agent.config.AdmissionRequest;
+import io.queuecast.agent.config.WhatIfRequest;
 import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.text.BadInputException;
@@ -18,32 +20,40 @@ import java.util.Optional;
 import java.util.concurrent.Semaphore;
 
 /**
- * The admission routes. Few requests may be under way at once, so that threads are left for
- * scrapes.
+ * The routes of admission and what-if. Few requests may be under way at once, so that threads are
+ * left for scrapes.
  */
 public final class AdmissionRoutes {
   static final String PATH = "/v1/admission";
   static final String MODEL_PATH = "/v1/model";
 
+  private static final String WHAT_IF_PATH = "/v1/what-if";
   private static final int MOST_AT_ONCE = 16;
   private static final int LONGEST_BODY = 256 << 10;
 
   private final Groups groups;
   private final LatestReports latest;
   private final AdmissionDesk desk;
+  private final WhatIfDesk whatIfs;
   private final Peers peers;
   private final Semaphore places = new Semaphore(MOST_AT_ONCE);
 
-  public AdmissionRoutes(Groups groups, LatestReports latest, AdmissionDesk desk, Peers peers) {
+  public AdmissionRoutes(
+      Groups groups, LatestReports latest, AdmissionDesk desk, WhatIfDesk whatIfs, Peers peers) {
+    this.whatIfs = whatIfs;
     this.groups = groups;
     this.latest = latest;
     this.desk = desk;
     this.peers = peers;
   }
 
+  static boolean takes(String path) {
+    return path.equals(PATH) || path.equals(WHAT_IF_PATH) || path.startsWith(PATH + "/");
+  }
+
   Response handle(HttpExchange exchange) throws IOException {
     String path = exchange.getRequestURI().getPath();
-    String method = path.equals(PATH) ? "POST" : "DELETE";
+    String method = path.startsWith(PATH + "/") ? "DELETE" : "POST";
     if (!exchange.getRequestMethod().equals(method)) {
       exchange.getResponseHeaders().set("Allow", method);
       return Response.error(405, "this route takes " + method);
@@ -52,8 +62,9 @@ public final class AdmissionRoutes {
     if (places.tryAcquire()) {
       try {
         response =
-            path.equals(PATH)
-                ? decide(
+            method.equals("POST")
+                ? post(
+                    path,
                     exchange.getRequestBody().readNBytes(LONGEST_BODY + 1),
                     exchange.getRequestHeaders().containsKey(Peers.FORWARDED))
                 : release(path.substring(PATH.length() + 1));
@@ -67,10 +78,36 @@ public final class AdmissionRoutes {
     return response;
   }
 
-  private Response decide(byte[] body, boolean forwarded) {
+  private Response post(String path, byte[] body, boolean forwarded) {
     if (body.length > LONGEST_BODY) {
       return Response.error(413, "a request may be at most 256 KiB");
     }
+    return path.equals(PATH) ? decide(body, forwarded) : whatIf(body, forwarded);
+  }
+
+  private Response whatIf(byte[] body, boolean forwarded) {
+    try {
+      WhatIfRequest request =
+          WhatIfRequest.parse(AdmissionRequest.object(body), groups::known, place -> place);
+      Optional<String> elsewhere =
+          whatIfs.needed(request).stream()
+              .findFirst()
+              .filter(group -> !forwarded && latest.read(group).isEmpty());
+      Optional<Response> answer =
+          elsewhere.isPresent()
+              ? peers.ask(elsewhere.get(), "POST", WHAT_IF_PATH, body)
+              : Optional.empty();
+      return answer.isPresent() ? answer.get() : Response.json(200, whatIfs.answer(request));
+    } catch (BadInputException e) {
+      return Response.error(400, String.valueOf(e.getMessage()));
+    } catch (WhatIfDesk.RefusedException e) {
+      return Response.error(422, String.valueOf(e.getMessage()));
+    } catch (IOException e) {
+      return Response.error(503, String.valueOf(e.getMessage()));
+    }
+  }
+
+  private Response decide(byte[] body, boolean forwarded) {
     try {
       AdmissionRequest request = AdmissionRequest.parse(body, groups::known);
       String group = groups.keyOf(request.stream().route().links());

@@ -2,7 +2,7 @@ package io.queuecast.agent.http;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.metrics.Metrics;
@@ -35,10 +35,13 @@ public final class HttpApi implements AutoCloseable {
   private final Map<String, Function<URI, Response>> routes = new LinkedHashMap<>();
   private final Optional<String> token;
   private final AdmissionRoutes admission;
-  private final Headroom headroom;
 
   public HttpApi(
-      Config config, LatestReports latest, PipelineStatus status, AdmissionRoutes admission)
+      Config config,
+      LatestReports latest,
+      PipelineStatus status,
+      AdmissionRoutes admission,
+      Advisor advisor)
       throws IOException {
     HttpSettings settings = config.http();
     token = settings.token();
@@ -50,16 +53,15 @@ public final class HttpApi implements AutoCloseable {
       throw new IOException("cannot serve HTTP on " + settings + ": " + e.getMessage(), e);
     }
     this.admission = admission;
-    headroom = new Headroom(latest);
-    Metrics metrics = new Metrics(latest, headroom, status, config.linkLabels());
+
+    Metrics metrics = new Metrics(latest, advisor, status, config.linkLabels());
     String page = Page.render("status", Json.object());
     routes.put("/", uri -> Response.of("text/html; charset=utf-8", page));
     routes.put("/metrics", uri -> Response.of(Metrics.CONTENT_TYPE, metrics.scrape()));
     routes.put("/v1/forecasts", uri -> Response.json(200, StatusJson.forecasts(latest.read())));
     routes.put(
         "/v1/status",
-        uri ->
-            Response.json(200, StatusJson.status(latest, headroom, parameter(uri, "objective"))));
+        uri -> Response.json(200, StatusJson.status(latest, advisor, parameter(uri, "objective"))));
     routes.put(AdmissionRoutes.MODEL_PATH, uri -> admission.model(parameter(uri, "stream")));
     routes.put(
         "/openapi.yaml",
@@ -109,15 +111,17 @@ public final class HttpApi implements AutoCloseable {
       exchange.getResponseHeaders().set("WWW-Authenticate", "Bearer");
       return Response.error(401, "this route needs the agent's bearer token");
     }
-    if (path.equals(AdmissionRoutes.PATH) || path.startsWith(AdmissionRoutes.PATH + "/")) {
+    if (AdmissionRoutes.takes(path)) {
       String origin = exchange.getRequestHeaders().getFirst("Origin");
       if (token.isEmpty() && !server.getAddress().getAddress().isLoopbackAddress()) {
         return Response.error(
-            403, "admission beyond loopback needs a token; set QUEUECAST_TOKEN or http.token-file");
+            403,
+            "admission and what-if beyond loopback need a token; set QUEUECAST_TOKEN or"
+                + " http.token-file");
       } else if (token.isEmpty()
           && origin != null
           && !origin.matches("http://(localhost|127\\.0\\.0\\.1|\\[::1]):" + port())) {
-        return Response.error(403, "other sites' pages may not ask for admission");
+        return Response.error(403, "other sites' pages may not ask for admission or what-if");
       }
       return admission.handle(exchange);
     }
@@ -145,6 +149,5 @@ public final class HttpApi implements AutoCloseable {
   public void close() {
     server.stop(0);
     threads.shutdownNow();
-    headroom.close();
   }
 }

@@ -2,7 +2,7 @@ package io.queuecast.agent.http;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.results.ForecastJson;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.text.Json;
@@ -28,7 +28,7 @@ final class StatusJson {
   }
 
   /** The forecasts, the network, and the recent past of one objective. */
-  static ObjectNode status(LatestReports latest, Headroom headroom, String objective) {
+  static ObjectNode status(LatestReports latest, Advisor advisor, String objective) {
     List<LatestReports.Current> groups = latest.read();
     ObjectNode body = forecasts(groups);
     ArrayNode links = body.putArray("links");
@@ -46,10 +46,19 @@ final class StatusJson {
             .forEach(
                 report -> {
                   json.put("utilization", report.utilization());
+                  advisor
+                      .of(current, link.name())
+                      .ifPresent(
+                          advice ->
+                              advice.headroom().ifPresent(share -> json.put("headroom", share)));
                   report
-                      .fit()
-                      .flatMap(fit -> headroom.of(link.name()))
-                      .ifPresent(share -> json.put("headroom", share));
+                      .queues()
+                      .forEach(
+                          (name, queue) ->
+                              json.withArrayProperty("queues")
+                                  .addObject()
+                                  .put("name", name)
+                                  .put("utilization", queue.utilization()));
                 });
       }
     }

@@ -10,6 +10,7 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.commons.lang3.math.NumberUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -17,10 +18,13 @@ import org.jspecify.annotations.Nullable;
  * Names the stream of a record that names none, from its other fields.
  *
  * @param rules tried in order
- * @param discoverBy the interface after which a record that matches no rule is named
+ * @param discovery how a record that matches no rule is named
  */
-public record StreamRules(List<Rule> rules, Optional<Field> discoverBy) {
+public record StreamRules(List<Rule> rules, Optional<Naming> discovery) {
   public static final StreamRules NONE = new StreamRules(List.of(), Optional.empty());
+
+  /** Comes between an interface's name and that of one of its queues or objectives. */
+  public static final String PART = "#";
 
   private static final Pattern DISCOVERED = Pattern.compile("[\\w.:-]{1,64}/[\\w./:-]{1,64}");
   private static final Pattern RANGE = Pattern.compile("(\\d{1,10})(?:\\h*-\\h*(\\d{1,10}))?");
@@ -103,31 +107,66 @@ public record StreamRules(List<Rule> rules, Optional<Field> discoverBy) {
   }
 
   /** Records that meet all the conditions belong to the stream. */
-  public record Rule(String stream, List<Condition> conditions) {}
+  public record Rule(String stream, List<Condition> conditions) {
+    private boolean matches(Function<Field, @Nullable String> record) {
+      return conditions.stream().allMatch(condition -> condition.holds(record));
+    }
+  }
+
+  /**
+   * How discovery names a stream.
+   *
+   * @param by the interface that it is named after
+   * @param queues each gives what is added to that name
+   */
+  public record Naming(Field by, List<Rule> queues) {
+    /**
+     * The index of a stream among its interface's, of which the one that adds nothing is first; −1
+     * if there is no such stream.
+     */
+    public int indexOf(String stream) {
+      String added = stream.substring(interfaceOf(stream).length());
+      return Stream.concat(Stream.of(""), queues.stream().map(Rule::stream))
+          .toList()
+          .indexOf(added);
+    }
+  }
+
+  /** The interface in the name of a discovered stream or objective. */
+  public static String interfaceOf(String name) {
+    return name.contains(PART) ? name.substring(0, name.indexOf(PART)) : name;
+  }
 
   public boolean isEmpty() {
-    return rules.isEmpty() && discoverBy.isEmpty();
+    return rules.isEmpty() && discovery.isEmpty();
   }
 
   /** Whether a name is one that discovery could give: {@code EXPORTER/INTERFACE}. */
   public boolean couldDiscover(String stream) {
-    return discoverBy.isPresent() && DISCOVERED.matcher(stream).matches();
+    return discovery.isPresent() && DISCOVERED.matcher(stream).matches();
   }
 
   public @Nullable String assign(Function<Field, @Nullable String> record) {
     for (Rule rule : rules) {
-      if (rule.conditions.stream().allMatch(condition -> condition.holds(record))) {
+      if (rule.matches(record)) {
         return rule.stream;
       }
     }
     String exporter = record.apply(Field.EXPORTER);
-    String port = discoverBy.isEmpty() ? null : record.apply(discoverBy.get());
+    String port = discovery.isEmpty() ? null : record.apply(discovery.get().by);
     // Interface 0 is how exporters say that they do not know.
     return exporter == null
             || port == null
             || port.equals("0")
             || !couldDiscover(exporter + "/" + port)
         ? null
-        : exporter + "/" + port;
+        : exporter
+            + "/"
+            + port
+            + discovery.orElseThrow().queues.stream()
+                .filter(rule -> rule.matches(record))
+                .map(Rule::stream)
+                .findFirst()
+                .orElse("");
   }
 }

@@ -122,7 +122,7 @@ final class PartitionState {
               key,
               objective -> {
                 if (!pipeline.groups().hasObjective(objective)
-                    && !(group != null && pipeline.groups().isDiscoverable(objective))) {
+                    && !(group != null && group.objectives().contains(objective))) {
                   chores.add(() -> forecastsTopic.accept(objective, null));
                 }
               });
@@ -226,7 +226,7 @@ final class PartitionState {
         .forEach(
             group -> {
               stop(group.key);
-              forecastsTopic.accept(group.key, null);
+              group.objectives().forEach(objective -> forecastsTopic.accept(objective, null));
               checkpoints.delete(group.key);
             });
     running.values().forEach(RunningGroup::announceIfStale);

@@ -17,6 +17,7 @@ import io.queuecast.network.Objective;
 import io.queuecast.network.UnsolvableException;
 import java.lang.management.ManagementFactory;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
@@ -187,10 +188,7 @@ final class RunningGroup {
 
   void saveIfChanged(Checkpoints checkpoints) {
     if (unsaved) {
-      checkpoints.write(
-          key,
-          network.objectives().stream().map(Objective::name).toList(),
-          StoreFormat.write(intake.snapshot()));
+      checkpoints.write(key, objectives(), StoreFormat.write(intake.snapshot()));
       unsaved = false;
     }
   }
@@ -198,5 +196,10 @@ final class RunningGroup {
   void close() {
     pipeline.status().forgetClocks(feed.clocks().keySet());
     countHeld(0);
+  }
+
+  /** Their names. */
+  List<String> objectives() {
+    return network.objectives().stream().map(Objective::name).toList();
   }
 }

@@ -7,7 +7,7 @@ import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.results.PipelineStatus;
@@ -22,12 +22,12 @@ public final class Metrics {
 
   public Metrics(
       LatestReports latest,
-      Headroom headroom,
+      Advisor advisor,
       PipelineStatus status,
       Map<String, Map<String, String>> linkLabels) {
     registry
         .getPrometheusRegistry()
-        .register(new ReportCollector(latest, headroom, status, linkLabels));
+        .register(new ReportCollector(latest, advisor, status, linkLabels));
     for (PipelineStatus.Count count : PipelineStatus.Count.values()) {
       FunctionCounter.builder("queuecast." + count.series, status, s -> (double) s.count(count))
           .description(count.help)

@@ -3,14 +3,12 @@ package io.queuecast.agent.metrics;
 import io.prometheus.metrics.model.registry.MultiCollector;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
-import io.queuecast.agent.admission.Headroom;
+import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.feed.StreamClock;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.results.PipelineStatus;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
-import io.queuecast.forecast.LinkCounters;
-import io.queuecast.forecast.LinkReport;
 import io.queuecast.forecast.Prediction;
 import java.util.Map;
 
@@ -19,17 +17,17 @@ final class ReportCollector implements MultiCollector {
   private final LatestReports latest;
 
   private final Map<String, Map<String, String>> linkLabels;
-  private final Headroom headroom;
+  private final Advisor advisor;
   private final PipelineStatus status;
 
   ReportCollector(
       LatestReports latest,
-      Headroom headroom,
+      Advisor advisor,
       PipelineStatus status,
       Map<String, Map<String, String>> linkLabels) {
     this.linkLabels = linkLabels;
     this.status = status;
-    this.headroom = headroom;
+    this.advisor = advisor;
     this.latest = latest;
   }
 
@@ -38,12 +36,17 @@ final class ReportCollector implements MultiCollector {
     Series series = new Series();
     for (LatestReports.Current current : latest.read()) {
       current.report().forecasts().forEach(forecast -> objective(series, forecast, current));
-      current.report().links().forEach(link -> link(series, link));
+      current.report().forecasts().forEach(forecast -> parts(series, forecast));
+      current.report().links().forEach(link -> LinkSeries.add(series, link));
+      current.report().links().stream()
+          .filter(link -> link.fit().isPresent())
+          .forEach(
+              link ->
+                  advisor
+                      .of(current, link.link())
+                      .ifPresent(advice -> LinkSeries.add(series, link.link(), advice)));
       current.group().links().forEach(link -> identity(series, link.name()));
-      current
-          .report()
-          .counters()
-          .forEach((link, own) -> counters(series, Labels.of("link", link), own));
+      current.report().counters().forEach((link, own) -> LinkSeries.add(series, link, own));
       current
           .report()
           .resolutions()
@@ -59,7 +62,7 @@ final class ReportCollector implements MultiCollector {
           .streams()
           .forEach(
               (stream, predicted) ->
-                  predicted(series, "stream", Labels.of("stream", stream), predicted));
+                  LinkSeries.predicted(series, "stream", Labels.of("stream", stream), predicted));
     }
     status
         .clocks()
@@ -75,23 +78,16 @@ final class ReportCollector implements MultiCollector {
     series.info("link", "The labels that identify the link in other exporters.", labels);
   }
 
-  private static void counters(Series series, Labels labels, LinkCounters counters) {
-    series.counter(
-        "link_offered_packets",
-        "Packets offered to the link, dropped ones included.",
-        labels,
-        counters.offeredPackets());
-    series.counter(
-        "link_offered_bytes",
-        "Their bytes, with the link's overhead.",
-        labels,
-        counters.offeredBytes());
-    counters
-        .replayedDrops()
-        .ifPresent(
-            drops ->
-                series.counter(
-                    "link_replayed_drops", "Packets that the replay dropped.", labels, drops));
+  private void parts(Series series, Forecast forecast) {
+    advisor
+        .parts(forecast)
+        .forEach(
+            (stream, part) ->
+                series.gauge(
+                    "stream_risk",
+                    "How far the objective's level would fall without the stream.",
+                    Labels.of("objective", forecast.objective().name(), "stream", stream),
+                    part));
   }
 
   private static void clock(Series series, Labels labels, StreamClock.Reading reading) {
@@ -212,84 +208,5 @@ final class ReportCollector implements MultiCollector {
         "1 for the queueing model in use.",
         labels.add("model", prediction.model()),
         1);
-  }
-
-  private void link(Series series, LinkReport link) {
-    Labels labels = Labels.of("link", link.link());
-    traffic(series, "link", labels, link.packetsPerSecond(), link.utilization());
-    if (link.replayed()) {
-      series.gauge(
-          "link_replayed_loss_ratio",
-          "Share of the window's packets that the replay dropped.",
-          labels,
-          link.lossRatio());
-      series.gauge(
-          "link_replayed_backlog_seconds",
-          "Time needed to send what the replay holds.",
-          labels,
-          link.backlogSeconds());
-    }
-    link.fit()
-        .ifPresent(
-            fit -> {
-              predicted(series, "link", labels, fit.predicted());
-              headroom
-                  .of(link.link())
-                  .ifPresent(
-                      share ->
-                          series.gauge(
-                              "link_headroom_ratio",
-                              "Share by which traffic could grow before an objective passes its"
-                                  + " tolerance.",
-                              labels,
-                              share));
-              series.gauge(
-                  "fit_slot_seconds",
-                  "Slot or frame period of the link's model.",
-                  labels,
-                  fit.model().slotSeconds());
-              series.gauge(
-                  "fit_phases", "Phases of the link's model.", labels, fit.model().phases().size());
-            });
-    link.streams()
-        .forEach(
-            (stream, share) -> {
-              Labels hop = labels.add("stream", stream);
-              traffic(series, "hop", hop, share.packetsPerSecond(), share.utilization());
-              share.predicted().ifPresent(predicted -> predicted(series, "hop", hop, predicted));
-            });
-  }
-
-  private static void traffic(
-      Series series, String of, Labels labels, double packetsPerSecond, double utilization) {
-    series.gauge(
-        of + "_packets_per_second",
-        "Mean packet rate offered in the window.",
-        labels,
-        packetsPerSecond);
-    series.gauge(
-        of + "_utilization_ratio",
-        "Work offered in the window over what the link can do.",
-        labels,
-        utilization);
-  }
-
-  private static void predicted(
-      Series series, String of, Labels labels, LinkReport.Predicted predicted) {
-    series.gauge(
-        of + "_predicted_loss_ratio",
-        "Share of packets lost in the long run, by the model.",
-        labels,
-        predicted.lossRatio());
-    series.gauge(
-        of + "_predicted_delay_seconds",
-        "Mean delay in the long run, by the model.",
-        labels,
-        predicted.delaySeconds());
-    series.gauge(
-        of + "_burstiness",
-        "Variance over mean of the packets in a long time; 1 for Poisson.",
-        labels,
-        predicted.dispersion());
   }
 }

@@ -45,6 +45,7 @@ public final class ForecastJson {
       json.put("period_start", Seconds.decimal(forecast.periodStartNanos()));
     }
     forecast.prediction().ifPresent(p -> json.put("model_level", p.modelLevel()));
+    objective.queue().ifPresent(queue -> json.put("queue", queue));
     return json;
   }
 }

@@ -49,7 +49,7 @@ public final class Fitted {
 
   private SlotModel.Phase phase(int i) {
     // A phase that has hardly seen a packet takes the window's mix of sizes and streams.
-    double onePacket = 1 / sums.total(SlotCounts.PACKETS);
+    double onePacket = 1 / Math.max(1, sums.total(SlotCounts.PACKETS));
     IntToDoubleFunction perSlot =
         c ->
             chain.means[i]

@@ -1,7 +1,7 @@
 package io.queuecast.fit.hmm;
 
 /**
- * What was offered to a link in each slot of one step: work, the sum of its packets' squares,
+ * What was offered to a queue in each slot of one step: work, the sum of its packets' squares,
  * packets, and each stream's packets. Work is in bytes, or in packets where size does not matter.
  */
 public final class SlotCounts {
@@ -13,6 +13,9 @@ public final class SlotCounts {
   static final int NOISE = 3;
 
   static final int FIRST_STREAM = 4;
+
+  /** The work that was taken, its packets' squares, and the square of the slot's own work. */
+  public static final int TAKEN_COLUMNS = 3;
 
   final double[][] columns;
 
@@ -40,6 +43,21 @@ public final class SlotCounts {
     if (oneIn > 1) {
       columns[NOISE][slot] += oneIn * (oneIn - 1) * work * work;
     }
+  }
+
+  /**
+   * Completes a slot with work that other queues took, so that phases are fitted to all that
+   * decides the backlog. The last {@link #TAKEN_COLUMNS} streams keep the two apart.
+   *
+   * @param squares the sum of the squared work of the packets that took it
+   */
+  public void addTaken(int slot, double work, double squares) {
+    int first = columns.length - TAKEN_COLUMNS;
+    columns[first][slot] = work;
+    columns[first + 1][slot] = squares;
+    columns[first + 2][slot] = columns[WORK][slot] * columns[WORK][slot];
+    columns[WORK][slot] += work;
+    columns[SQUARES][slot] += squares;
   }
 
   public int slots() {

@@ -3,8 +3,8 @@ package io.queuecast.forecast.input;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.forecast.UnresolvedReason;
 import io.queuecast.forecast.plan.GroupPlan;
-import io.queuecast.forecast.plan.LinkPlan;
 import io.queuecast.forecast.plan.ObjectivePlan;
+import io.queuecast.forecast.plan.QueuePlan;
 import io.queuecast.snapshot.InputSnapshot;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -188,9 +188,9 @@ public final class InputJudge {
     // Samples show the traffic over the time in which a link sends what enough of them stand for.
     double packets =
         Arrival.SAMPLES_A_BUFFER * totals.sampled.packets / Math.max(1, totals.sampleInstants);
-    for (LinkPlan link : plan.routes().get(stream)) {
-      double sending = packets * link.work(bytes) * link.secondsPerWork();
-      sparse |= sending > Math.min(link.scaleSeconds(bytes), plan.timing().stepNanos() / 1e9);
+    for (QueuePlan queue : plan.routes().get(stream)) {
+      double sending = packets * queue.work(bytes) * queue.secondsPerWork();
+      sparse |= sending > Math.min(queue.scaleSeconds(bytes), plan.timing().stepNanos() / 1e9);
       nanos = Math.max(nanos, 1e9 * sending);
     }
     if (coarseClock) {
@@ -232,7 +232,7 @@ public final class InputJudge {
     }
     // Samples that are too few to matter to a link are not scaled up in its fit.
     Verdict stream = streams[own.subject()];
-    boolean unscaled = stream.sampled() && !links.get(own.entry()).sampled();
+    boolean unscaled = stream.sampled() && !links.get(own.links().get(0)).sampled();
     return verdict.and(stream).unless(unscaled, UnresolvedReason.COARSE);
   }
 

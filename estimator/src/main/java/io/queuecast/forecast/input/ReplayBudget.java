@@ -2,7 +2,7 @@ package io.queuecast.forecast.input;
 
 import io.queuecast.forecast.UnresolvedReason;
 import io.queuecast.forecast.plan.GroupPlan;
-import io.queuecast.forecast.plan.LinkPlan;
+import io.queuecast.forecast.plan.QueuePlan;
 import io.queuecast.network.Link;
 import io.queuecast.network.Route;
 import java.util.Optional;
@@ -43,7 +43,7 @@ public final class ReplayBudget {
    * the replayed link for as long as its bytes take, and all behind it would seem lost.
    */
   public static double largestPacketBytes(GroupPlan plan, int stream) {
-    return plan.routes().get(stream).stream().anyMatch(LinkPlan::workIsBytes)
+    return plan.routes().get(stream).stream().anyMatch(QueuePlan::workIsBytes)
         ? Math.max(LARGEST_PACKET_BYTES, plan.group().streams().get(stream).packetBytes())
         : Double.POSITIVE_INFINITY;
   }
@@ -88,13 +88,15 @@ public final class ReplayBudget {
     step.leaveOut(row, UnresolvedReason.TOO_LARGE);
   }
 
-  /** How many of a stream's packets can be on their way to a further link, queued or in flight. */
+  /**
+   * How many of a stream's packets can be waiting to be chosen, or on their way to a further link.
+   */
   private double canHold(int stream, double packetBytes) {
     Route route = plan.group().streams().get(stream).route();
     double packets = 0;
-    for (LinkPlan own : plan.routes().get(stream)) {
+    for (QueuePlan own : plan.routes().get(stream)) {
       Link link = own.link();
-      if (!route.after(link.name()).isEmpty()) {
+      if (!route.after(link.name()).isEmpty() || !own.others().isEmpty()) {
         packets +=
             link.capacity(packetBytes) + link.latencySeconds() / link.serviceSeconds(packetBytes);
       }

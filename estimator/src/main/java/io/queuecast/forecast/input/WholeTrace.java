@@ -25,7 +25,7 @@ public final class WholeTrace {
     Network unlimited =
         new Network(
             group.links().stream()
-                .map(own -> own.with(own.name(), own.service(), new Buffer.Unlimited()))
+                .map(own -> own.withEachQueue(queue -> queue.withBuffer(new Buffer.Unlimited())))
                 .toList(),
             group.streams().stream()
                 .map(own -> PacketStream.fitted(own.name(), own.route(), own.packetBytes()))

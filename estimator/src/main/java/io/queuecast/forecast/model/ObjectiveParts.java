@@ -1,16 +1,17 @@
 package io.queuecast.forecast.model;
 
-import io.queuecast.forecast.plan.LinkPlan;
+import io.queuecast.forecast.plan.QueuePlan;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Outlook;
 import io.queuecast.horizon.slotted.Discretization;
 import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.horizon.slotted.SlottedQueue;
-import io.queuecast.network.Network;
+import io.queuecast.network.Link;
 import io.queuecast.network.PacketStream;
 import io.queuecast.network.path.Journey;
 import io.queuecast.network.path.PathLoss;
 import io.queuecast.queue.Buffer;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -18,46 +19,74 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
 
-/** An objective shared out among the links that can spoil its packets. */
+/** An objective shared out among the queues that can spoil its packets. */
 public final class ObjectiveParts {
   /**
-   * One link's part.
+   * One queue's part.
    *
-   * @param link its index in the group
-   * @param place the objective's stream among the link's own, or {@link LinkPlan#ALL}
+   * @param queue its number in the group
+   * @param place the objective's stream among the queue's own, or {@link QueuePlan#ALL}
+   * @param bystanders the packets a second that count too, and are in other queues
    */
-  public record Part(int link, int place, List<Criterion> criteria) {
+  public record Part(int queue, int place, double bystanders, List<Criterion> criteria) {
     public List<Outlook> solve(ModelledLink model, double leadSeconds, Runnable deadlineCheck) {
-      SlottedQueue queue = model.counting(stream -> place < 0 || stream == place);
+      SlottedQueue counted = model.counting(stream -> place < 0 || stream == place, bystanders);
       return criteria.stream()
-          .map(criterion -> queue.solve(criterion, Discretization.LIVE, leadSeconds, deadlineCheck))
+          .map(
+              criterion ->
+                  counted.solve(criterion, Discretization.LIVE, leadSeconds, deadlineCheck))
           .toList();
     }
   }
 
-  /** What one link does to the stream in the long run. */
-  public record Hop(int link, int place, ModelledLink.LongRun run) {}
+  /**
+   * What one queue does to the objective's packets in the long run. Its link has that queue alone.
+   */
+  public record Hop(int queue, Link link, int place, ModelledLink.LongRun run) {}
 
-  /** A link whose loss is below this share of the route's worst is left out. */
+  /** A queue whose loss is below this share of the worst is left out. */
   private static final double NEGLIGIBLE = 1e-3;
 
-  /** Over several links, each one's loss is told apart in so many amounts. Each is a solution. */
+  /** Over several queues, each one's loss is told apart in so many amounts. Each is a solution. */
   private static final int MOST_CLASSES = 3;
 
   private ObjectiveParts() {}
+
+  /**
+   * Shares out a criterion for all of a link's packets, given each of its queues' packets a second.
+   */
+  public static List<Part> ofLink(Criterion whole, Map<Hop, Double> rates) {
+    double rate = rates.values().stream().mapToDouble(Double::doubleValue).sum();
+    Map<Hop, Double> lost = new LinkedHashMap<>(rates);
+    lost.replaceAll((hop, own) -> own * hop.run.lossRatio());
+    List<Hop> hops =
+        rates.keySet().stream()
+            .filter(
+                hop ->
+                    whole.limitsDelay()
+                        || lost.getOrDefault(hop, 0.0)
+                            >= NEGLIGIBLE * Collections.max(lost.values()))
+            .toList();
+    List<Criterion> criteria = PathLoss.at(whole, rate, 1, hops.size() == 1 ? 1 : MOST_CLASSES);
+    return hops.stream()
+        .map(
+            hop ->
+                new Part(
+                    hop.queue,
+                    hop.place,
+                    Math.max(0, rate - rates.getOrDefault(hop, 0.0)),
+                    criteria))
+        .toList();
+  }
 
   /**
    * Shares out a stream's criterion. Delay is judged at the slowest link, against what the limit
    * leaves after the other links' mean delays and all latencies.
    */
   public static List<Part> ofStream(
-      Network group,
-      PacketStream stream,
-      double packetsPerSecond,
-      Criterion whole,
-      List<Hop> hops) {
+      PacketStream stream, double packetsPerSecond, Criterion whole, List<Hop> hops) {
     Journey journey = new Journey(stream.route(), link -> 0);
-    ToDoubleFunction<Hop> visits = hop -> journey.visits(group.links().get(hop.link).name());
+    ToDoubleFunction<Hop> visits = hop -> journey.visits(hop.link.name());
     double worst =
         hops.stream()
             .mapToDouble(hop -> visits.applyAsDouble(hop) * hop.run.lossRatio())
@@ -76,12 +105,12 @@ public final class ObjectiveParts {
                 .mapToDouble(
                     other ->
                         (other.equals(hop) ? 1 : visits.applyAsDouble(other))
-                            * (group.links().get(other.link).latencySeconds()
+                            * (other.link.latencySeconds()
                                 + (other.equals(hop) ? 0 : other.run.delaySeconds())))
                 .sum();
         limits.put(hop, Math.max(1e-6 * whole.delaySeconds(), whole.delaySeconds() - spent));
       } else if (visits.applyAsDouble(hop) * hop.run.lossRatio() >= NEGLIGIBLE * worst
-          && !(group.links().get(hop.link).buffer() instanceof Buffer.Unlimited)) {
+          && !(hop.link.buffer() instanceof Buffer.Unlimited)) {
         limits.put(hop, Double.POSITIVE_INFINITY);
       }
     }
@@ -90,8 +119,9 @@ public final class ObjectiveParts {
         .map(
             limit ->
                 new Part(
-                    limit.getKey().link,
+                    limit.getKey().queue,
                     limit.getKey().place,
+                    0,
                     PathLoss.at(
                         whole.withDelay(limit.getValue()),
                         packetsPerSecond,

@@ -14,6 +14,7 @@ import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.OnOff;
 import io.queuecast.traffic.TrafficModel;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.Stream;
 
 /**
@@ -48,6 +49,10 @@ public final class ConfigFingerprint {
             .real(criterion.threshold())
             .real(criterion.delaySeconds());
     group.linksOf(objective).forEach(name -> link(group.link(name), out));
+    (objective.scope() == Objective.Scope.LINK
+            ? objective.queue()
+            : group.streams().get(group.streamIndex(objective.subject())).queue())
+        .ifPresent(out::text);
     return out.toBytes();
   }
 
@@ -68,6 +73,13 @@ public final class ConfigFingerprint {
     if (link.overheadBytes() != 0) {
       out.text("overhead").real(link.overheadBytes());
     }
+    for (Link.Queue queue : link.isFifo() ? List.<Link.Queue>of() : link.queues()) {
+      out.text(queue.name())
+          .integer(queue.priority())
+          .real(queue.weight())
+          .flag(queue.buffer() instanceof Buffer.Bytes)
+          .real(queue.buffer().bytes(1));
+    }
   }
 
   private static void stream(PacketStream stream, Encoder out) {
@@ -77,6 +89,7 @@ public final class ConfigFingerprint {
       stream.route().after(link).forEach((next, share) -> out.text(next).real(share));
     }
     stream.model().ifPresent(model -> model(model, out));
+    stream.queue().ifPresent(out::text);
   }
 
   private static void model(TrafficModel model, Encoder out) {

@@ -6,6 +6,7 @@ import io.queuecast.network.Analysis;
 import io.queuecast.network.Method;
 import io.queuecast.network.Network;
 import io.queuecast.network.PacketStream;
+import io.queuecast.network.path.QueueNumbers;
 import io.queuecast.snapshot.ForecasterFormat;
 import io.queuecast.traffic.MarkovArrivals;
 import java.util.ArrayList;
@@ -20,7 +21,8 @@ import java.util.stream.IntStream;
  * What is fixed about a group of links.
  *
  * @param links in the group's order
- * @param routes for each stream, the links that it can reach
+ * @param queues by their {@code numbers}
+ * @param routes for each stream, the queues that it can reach
  * @param declared the long run of the declared streams alone, if there are any
  */
 public record GroupPlan(
@@ -28,7 +30,9 @@ public record GroupPlan(
     Timing timing,
     Watchdog watchdog,
     List<LinkPlan> links,
-    List<List<LinkPlan>> routes,
+    QueueNumbers numbers,
+    List<QueuePlan> queues,
+    List<List<QueuePlan>> routes,
     List<ObjectivePlan> objectives,
     Optional<Analysis> declared) {
 
@@ -40,21 +44,32 @@ public record GroupPlan(
         streams.isEmpty()
             ? Optional.empty()
             : Optional.of(Method.auto().analyze(new Network(group.links(), streams, List.of())));
-    List<LinkPlan> links =
-        group.links().stream().map(link -> LinkPlan.of(link, group, streams, declared)).toList();
-    List<List<LinkPlan>> routes =
+    QueueNumbers numbers = new QueueNumbers(group);
+    List<LinkPlan> links = group.links().stream().map(link -> LinkPlan.of(link, group)).toList();
+    List<ObjectivePlan> objectives =
+        group.objectives().stream()
+            .map(objective -> ObjectivePlan.of(objective, group, numbers))
+            .toList();
+    List<QueuePlan> queues =
+        IntStream.range(0, numbers.size())
+            .mapToObj(
+                queue ->
+                    QueuePlan.of(
+                        queue,
+                        links.get(numbers.link(queue)),
+                        numbers,
+                        group,
+                        objectives,
+                        declared))
+            .toList();
+    List<List<QueuePlan>> routes =
         IntStream.range(0, group.streams().size())
             .mapToObj(
-                stream -> links.stream().filter(link -> link.streams().contains(stream)).toList())
+                stream ->
+                    queues.stream().filter(queue -> queue.streams().contains(stream)).toList())
             .toList();
     return new GroupPlan(
-        group,
-        timing,
-        watchdog,
-        links,
-        routes,
-        group.objectives().stream().map(objective -> ObjectivePlan.of(objective, group)).toList(),
-        declared);
+        group, timing, watchdog, links, numbers, queues, routes, objectives, declared);
   }
 
   /** Whether a stream's packets are recorded arrivals, and not drawn from a declared model. */
@@ -65,7 +80,7 @@ public record GroupPlan(
   /** The coarsest resolution that still shows what makes a stream lose packets. */
   public double neededNanos(int stream, double packetBytes) {
     return routes.get(stream).stream()
-        .mapToDouble(link -> 1e9 * link.scaleSeconds(packetBytes))
+        .mapToDouble(queue -> 1e9 * queue.scaleSeconds(packetBytes))
         .reduce((double) timing.stepNanos(), Math::min);
   }
 

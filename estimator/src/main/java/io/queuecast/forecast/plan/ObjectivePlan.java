@@ -2,24 +2,28 @@ package io.queuecast.forecast.plan;
 
 import io.queuecast.network.Network;
 import io.queuecast.network.Objective;
+import io.queuecast.network.path.QueueNumbers;
 import java.util.List;
 
 /**
  * Where an objective lies in its group.
  *
  * @param subject the index of its link, or of its stream
- * @param entry the index of the link at which its packets are counted
- * @param links the indices of all the links that they can cross
+ * @param links the indices of all the links that its packets can cross, from where they are counted
+ *     on
+ * @param queues the numbers of the queues that they can join, likewise
  */
-public record ObjectivePlan(Objective objective, int subject, int entry, List<Integer> links) {
-  static ObjectivePlan of(Objective objective, Network group) {
+public record ObjectivePlan(
+    Objective objective, int subject, List<Integer> links, List<Integer> queues) {
+  static ObjectivePlan of(Objective objective, Network group, QueueNumbers numbers) {
     List<Integer> links = group.linksOf(objective).stream().map(group::linkIndex).toList();
-    if (objective.scope() == Objective.Scope.LINK) {
-      return new ObjectivePlan(objective, links.get(0), links.get(0), links);
-    }
-    int stream = group.streamIndex(objective.subject());
     return new ObjectivePlan(
-        objective, stream, group.linkIndex(group.streams().get(stream).route().entry()), links);
+        objective,
+        objective.scope() == Objective.Scope.LINK
+            ? links.get(0)
+            : group.streamIndex(objective.subject()),
+        links,
+        numbers.of(objective));
   }
 
   public boolean isOnLink() {

@@ -9,10 +9,10 @@ import io.queuecast.forecast.Report;
 import io.queuecast.forecast.input.InputJudge;
 import io.queuecast.forecast.input.Verdict;
 import io.queuecast.forecast.input.Verdicts;
-import io.queuecast.forecast.model.LinkFit;
+import io.queuecast.forecast.model.QueueFit;
 import io.queuecast.forecast.plan.GroupPlan;
-import io.queuecast.forecast.plan.LinkPlan;
-import io.queuecast.forecast.truth.LinkWindow;
+import io.queuecast.forecast.plan.QueuePlan;
+import io.queuecast.forecast.truth.QueueWindow;
 import io.queuecast.forecast.truth.Replay;
 import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.network.PacketStream;
@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
 
 /**
@@ -33,9 +34,9 @@ public final class Reporter {
   private final GroupPlan plan;
   private final InputJudge input;
   private final Replay replay;
-  private final List<LinkFit> fits;
+  private final List<QueueFit> fits;
 
-  public Reporter(GroupPlan plan, InputJudge input, Replay replay, List<LinkFit> fits) {
+  public Reporter(GroupPlan plan, InputJudge input, Replay replay, List<QueueFit> fits) {
     this.plan = plan;
     this.input = input;
     this.replay = replay;
@@ -47,12 +48,20 @@ public final class Reporter {
     Verdicts verdicts = input.verdicts();
     Map<String, LinkReport> links = new LinkedHashMap<>();
     Map<String, LinkCounters> counters = new LinkedHashMap<>();
-    for (int link = 0; link < fits.size(); link++) {
+    for (int link = 0; link < plan.links().size(); link++) {
       Verdict verdict = verdicts.links().get(link);
       String name = plan.links().get(link).link().name();
-      counters.put(name, replay.totals(link).read(verdict.sampled()));
+      counters.put(
+          name,
+          WholeLink.counters(byQueue(link, queue -> replay.totals(queue).read(verdict.sampled()))));
       if (verdict.complete()) {
-        links.put(name, link(link, timeNanos, verdict, ready && verdict.reason().isEmpty()));
+        links.put(
+            name,
+            WholeLink.report(
+                byQueue(
+                    link,
+                    queue ->
+                        queue(queue, timeNanos, verdict, ready && verdict.reason().isEmpty()))));
       }
     }
     Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
@@ -71,22 +80,31 @@ public final class Reporter {
         Collections.unmodifiableMap(counters));
   }
 
-  private LinkReport link(int link, long timeNanos, Verdict verdict, boolean trusted) {
-    LinkFit fit = fits.get(link);
-    LinkPlan own = fit.plan;
-    LinkWindow window = fit.window;
+  private <T> Map<String, T> byQueue(int link, IntFunction<T> figure) {
+    Map<String, T> figures = new LinkedHashMap<>();
+    plan.numbers()
+        .of(link)
+        .forEach(
+            queue -> figures.put(plan.queues().get(queue).queue().name(), figure.apply(queue)));
+    return Collections.unmodifiableMap(figures);
+  }
+
+  private LinkReport queue(int queue, long timeNanos, Verdict verdict, boolean trusted) {
+    QueueFit fit = fits.get(queue);
+    QueuePlan own = fit.plan;
+    QueueWindow window = fit.window;
     Map<String, LinkReport.Share> shares = new LinkedHashMap<>();
     for (int place = 0; place < own.streams().size(); place++) {
       shares.put(
           plan.group().streams().get(own.streams().get(place)).name(), share(fit, place, trusted));
     }
-    LinkReport.Share all = share(fit, LinkPlan.ALL, trusted);
+    LinkReport.Share all = share(fit, QueuePlan.ALL, trusted);
     return new LinkReport(
         own.link().name(),
         all.packetsPerSecond(),
         all.utilization(),
         window.lossRatio(),
-        replay.queue(link).unsent(timeNanos) * (own.workIsBytes() ? own.secondsPerWork() : 1e-9),
+        replay.backlog(queue).unsent(timeNanos) * (own.workIsBytes() ? own.secondsPerWork() : 1e-9),
         verdict.isExact(),
         Collections.unmodifiableMap(shares),
         all.predicted()
@@ -95,10 +113,11 @@ public final class Reporter {
                     fit.model(Shape.BATCH)
                         .map(
                             model ->
-                                new LinkReport.Fit(model.model(), predicted, model.usable()))));
+                                new LinkReport.Fit(
+                                    model.model(), predicted, model.usable(), fit.recorded()))));
   }
 
-  private LinkReport.Share share(LinkFit fit, int place, boolean trusted) {
+  private LinkReport.Share share(QueueFit fit, int place, boolean trusted) {
     double seconds = fit.window.seconds();
     return new LinkReport.Share(
         fit.window.packets(place) / seconds,
@@ -106,16 +125,16 @@ public final class Reporter {
         trusted && !fit.hasFailed() ? predicted(fit, place) : Optional.empty());
   }
 
-  private Optional<LinkReport.Predicted> predicted(LinkFit fit, int place) {
+  private Optional<LinkReport.Predicted> predicted(QueueFit fit, int place) {
     ToDoubleFunction<SlotModel.Phase> packets =
-        phase -> phase.packets() * (place == LinkPlan.ALL ? 1 : phase.share(place));
+        phase -> phase.packets() * (place == QueuePlan.ALL ? 1 : phase.share(place));
     return fit.model(Shape.BATCH)
         .map(ModelledLink::model)
         .filter(model -> model.mean(packets) > 0)
         .flatMap(
             model ->
                 plan.attempt(
-                    "link " + fit.plan.link().name(),
+                    fit.plan.title(),
                     () -> {
                       ModelledLink.LongRun run = fit.longRun(place).orElseThrow();
                       return new LinkReport.Predicted(

@@ -3,10 +3,11 @@ package io.queuecast.forecast.truth;
 import io.queuecast.forecast.input.StepArrivals;
 import io.queuecast.forecast.input.Verdict;
 import io.queuecast.forecast.plan.GroupPlan;
-import io.queuecast.forecast.plan.LinkPlan;
-import io.queuecast.forecast.plan.ObjectivePlan;
+import io.queuecast.forecast.plan.QueuePlan;
 import io.queuecast.simulation.PeriodTally;
-import io.queuecast.simulation.ReplayedLink;
+import io.queuecast.simulation.link.Backlog;
+import io.queuecast.simulation.link.Scheduler;
+import io.queuecast.simulation.link.Tallies;
 import io.queuecast.simulation.link.Transit;
 import io.queuecast.simulation.random.SplitMix64;
 import io.queuecast.simulation.sender.DeclaredTraffic;
@@ -23,15 +24,24 @@ import java.util.stream.Stream;
  * seeded simulated packets, so that backlogs and outcomes include them.
  */
 public final class Replay implements Transit.Observer {
-  /** Hears of each recorded packet that reaches one link. */
-  public interface LinkListener {
+  /** Hears of each recorded packet that reaches one queue, and of what is sent ahead of it. */
+  public interface QueueListener {
     /**
      * Takes a packet.
      *
      * @param offsetNanos into the present step
-     * @param place its stream's index among the link's own
+     * @param place its stream's index among the queue's own
      */
     void offered(long timeNanos, long offsetNanos, int place, double work, long samplingRate);
+
+    /**
+     * Takes a packet that the link sends from another queue, of higher or equal priority.
+     *
+     * @param offsetNanos into the present step, at which it starts
+     * @param packetNanos how long one packet takes, which is less than {@code nanos} for a sample
+     * @param waiting whether this queue has a packet that is not being sent
+     */
+    void taken(int byQueue, double offsetNanos, double nanos, double packetNanos, boolean waiting);
   }
 
   private final GroupPlan plan;
@@ -41,18 +51,20 @@ public final class Replay implements Transit.Observer {
   private final DeclaredTraffic.Sink declaredSink = this::enterDeclared;
   private final PacketTrains trains = new PacketTrains();
 
-  // By link.
-  private final LinkWindow[] windows;
-  private final LinkTotals[] totals;
-  private final LinkListener[] listeners;
+  // By queue.
+  private final QueueWindow[] windows;
+  private final QueueTotals[] totals;
+  private final QueueListener[] listeners;
   private final boolean[] workIsBytes;
   private final boolean[] scalesSamples;
   private final int[][] places;
-  private final PeriodTally[][] onLinks;
+
+  /** The other queues of its link that give way to it, or share with it. */
+  private final int[][] yielding;
 
   // By stream.
   private final boolean[] isFitted;
-  private final PeriodTally[][] onStreams;
+
   private final long[] entered;
 
   /**
@@ -60,85 +72,71 @@ public final class Replay implements Transit.Observer {
    */
   private final long[] samplingRates;
 
-  private final List<PeriodTally> tallies;
+  private final Tallies tallies;
   private long stepStart;
-
-  /** No objective's next interval starts before this. */
-  private long nextInterval = Long.MIN_VALUE;
 
   /**
    * Starts with empty links.
    *
    * @param tallies by objective
-   * @param totals by link
+   * @param totals by queue
    */
   public Replay(
-      GroupPlan plan, List<PeriodTally> tallies, List<LinkTotals> totals, long startNanos) {
-    this.totals = totals.toArray(LinkTotals[]::new);
+      GroupPlan plan, List<PeriodTally> tallies, List<QueueTotals> totals, long startNanos) {
+    this.totals = totals.toArray(QueueTotals[]::new);
     this.plan = plan;
-    this.tallies = tallies;
+    this.tallies = new Tallies(plan.group(), tallies);
     stepStart = startNanos;
     random = new SplitMix64(startNanos);
-    transit = new Transit(plan.group(), 1e9, random, this);
+    transit = new Transit(plan.group(), 1e9, random, this.tallies, this);
     declared = new DeclaredTraffic(plan.group(), startNanos, random);
-    int links = plan.links().size();
+    int queues = plan.queues().size();
     int streams = plan.group().streams().size();
-    windows = new LinkWindow[links];
-    listeners = new LinkListener[links];
-    workIsBytes = new boolean[links];
-    scalesSamples = new boolean[links];
-    places = new int[links][];
-    for (int link = 0; link < links; link++) {
-      LinkPlan own = plan.links().get(link);
-      windows[link] = new LinkWindow(plan.timing(), own.streams().size());
-      workIsBytes[link] = own.workIsBytes();
-      places[link] = IntStream.range(0, streams).map(own::place).toArray();
+    windows = new QueueWindow[queues];
+    listeners = new QueueListener[queues];
+    workIsBytes = new boolean[queues];
+    scalesSamples = new boolean[queues];
+    places = new int[queues][];
+    yielding = new int[queues][];
+    for (int queue = 0; queue < queues; queue++) {
+      QueuePlan own = plan.queues().get(queue);
+      windows[queue] = new QueueWindow(plan.timing(), own.streams().size());
+      workIsBytes[queue] = own.workIsBytes();
+      places[queue] = IntStream.range(0, streams).map(own::place).toArray();
+      yielding[queue] =
+          own.others().stream()
+              .filter(
+                  other -> plan.queues().get(other).queue().priority() >= own.queue().priority())
+              .mapToInt(other -> other)
+              .toArray();
     }
     isFitted = new boolean[streams];
     IntStream.range(0, streams).forEach(stream -> isFitted[stream] = plan.isFitted(stream));
     entered = new long[streams];
     samplingRates = LongStream.generate(() -> 1).limit(streams).toArray();
-    onLinks = bySubject(links, true);
-    onStreams = bySubject(streams, false);
   }
 
-  private PeriodTally[][] bySubject(int subjects, boolean onLink) {
-    List<ObjectivePlan> objectives = plan.objectives();
-    PeriodTally[][] all = new PeriodTally[subjects][];
-    Arrays.setAll(
-        all,
-        subject ->
-            IntStream.range(0, tallies.size())
-                .filter(
-                    o ->
-                        objectives.get(o).isOnLink() == onLink
-                            && objectives.get(o).subject() == subject)
-                .mapToObj(tallies::get)
-                .toArray(PeriodTally[]::new));
-    return all;
+  /** Sets a queue's listener. Every queue needs one before the first step. */
+  public void listen(int queue, QueueListener listener) {
+    listeners[queue] = listener;
   }
 
-  /** Sets a link's listener. Every link needs one before the first step. */
-  public void listen(int link, LinkListener listener) {
-    listeners[link] = listener;
+  /** What a queue was offered in the window. */
+  public QueueWindow window(int queue) {
+    return windows[queue];
   }
 
-  /** What a link was offered in the window. */
-  public LinkWindow window(int link) {
-    return windows[link];
+  /** What a queue has been offered in all. */
+  public QueueTotals totals(int queue) {
+    return totals[queue];
   }
 
-  /** What a link has been offered in all. */
-  public LinkTotals totals(int link) {
-    return totals[link];
+  /** What a queue holds now. */
+  public Backlog backlog(int queue) {
+    return transit.backlog(queue);
   }
 
-  /** What a link holds now. */
-  public ReplayedLink queue(int link) {
-    return transit.link(link);
-  }
-
-  /** How many packets are on their way from one link to another. */
+  /** How many packets are on their way from one link to another, or waiting to be chosen. */
   public long inTransit() {
     return transit.travelling();
   }
@@ -149,8 +147,14 @@ public final class Replay implements Transit.Observer {
    * @param verdicts by link. Only a link whose traffic is sampled has samples scaled up for its fit
    */
   public void play(StepArrivals step, List<Verdict> verdicts, long endNanos) {
-    for (int link = 0; link < scalesSamples.length; link++) {
-      scalesSamples[link] = verdicts.get(link).sampled();
+    for (int queue = 0; queue < scalesSamples.length; queue++) {
+      scalesSamples[queue] = verdicts.get(plan.numbers().link(queue)).sampled();
+    }
+    for (int link = 0; link < plan.links().size(); link++) {
+      if (!plan.links().get(link).link().isFifo() && transit.scheduler(link).lastTicks() > 0) {
+        // The packet that was being sent as the last step ended.
+        tellOthers(link, 1);
+      }
     }
     for (int i = 0; i < step.size(); i++) {
       int row = step.rowAt(i);
@@ -176,10 +180,10 @@ public final class Replay implements Transit.Observer {
     }
     sendOthersBefore(endNanos);
     transit.advanceTo(endNanos);
-    beginIntervals(endNanos - 1);
-    Stream.of(windows).forEach(LinkWindow::endStep);
+    tallies.beginIntervals(endNanos - 1);
+    tallies.giveUp(endNanos, plan.timing().windowNanos());
+    Stream.of(windows).forEach(QueueWindow::endStep);
     stepStart = endNanos;
-    nextInterval = Long.MIN_VALUE;
   }
 
   /** Sends the packets of trains and of declared streams that are due. */
@@ -202,52 +206,52 @@ public final class Replay implements Transit.Observer {
 
   private void enter(long timeNanos, int stream, double bytes) {
     long number = entered[stream]++;
-    if (onStreams[stream].length > 0) {
+    if (tallies.counts(stream)) {
       // A block that begins with this packet is forecast from the links as they are just before it.
       transit.advanceTo(timeNanos);
-      beginIntervals(timeNanos);
-      for (PeriodTally tally : onStreams[stream]) {
-        tally.enter(timeNanos, number);
-      }
+      tallies.beginIntervals(timeNanos);
+      tallies.entering(timeNanos, stream, number);
     }
     transit.enter(timeNanos, stream, bytes, number);
   }
 
-  /** Begins the intervals that are due, before any link hears of a packet that belongs to them. */
-  private void beginIntervals(long time) {
-    if (time >= nextInterval) {
-      nextInterval = Long.MAX_VALUE;
-      for (PeriodTally tally : tallies) {
-        tally.advanceTo(time);
-        nextInterval = Math.min(nextInterval, tally.nextIntervalStart());
-      }
-    }
+  /** Intervals begin before any queue hears of a packet that belongs to them. */
+  @Override
+  public void changing(long time) {
+    tallies.beginIntervals(time);
   }
 
   @Override
-  public void arriving(long time, int link) {
-    beginIntervals(time);
-  }
-
-  @Override
-  public void offered(long time, int link, int stream, double bytes, double delay) {
-    for (PeriodTally tally : onLinks[link]) {
-      tally.count(time, delay);
-    }
-    double work = workIsBytes[link] ? bytes : 1;
-    int place = places[link][stream];
-    windows[link].add(place, work, delay, samplingRates[stream]);
-    totals[link].add(bytes, samplingRates[stream], delay == Double.POSITIVE_INFINITY);
+  public void offered(long time, int queue, int stream, double bytes, double delay) {
+    double work = workIsBytes[queue] ? bytes : 1;
+    int place = places[queue][stream];
+    windows[queue].add(place, work, delay, samplingRates[stream]);
+    totals[queue].add(bytes, samplingRates[stream], delay == Double.POSITIVE_INFINITY);
     if (isFitted[stream]) {
-      listeners[link].offered(
-          time, time - stepStart, place, work, scalesSamples[link] ? samplingRates[stream] : 1);
+      listeners[queue].offered(
+          time, time - stepStart, place, work, scalesSamples[queue] ? samplingRates[stream] : 1);
     }
   }
 
   @Override
-  public void finished(int stream, long tag, double delay) {
-    for (PeriodTally tally : onStreams[stream]) {
-      tally.settle(tag, delay);
+  public void chosen(long offeredAt, int queue, int stream, double delay) {
+    windows[queue].addDelay(delay);
+    tellOthers(plan.numbers().link(queue), scalesSamples[queue] ? samplingRates[stream] : 1);
+  }
+
+  /** Tells of the packet that a link chose last, which stands for so many. */
+  private void tellOthers(int link, long samplingRate) {
+    Scheduler scheduler = transit.scheduler(link);
+    int queue = plan.numbers().first(link) + scheduler.lastQueue();
+    double nanos = scheduler.lastTicks();
+    double offset = scheduler.ticksLeft(stepStart) - nanos;
+    for (int other : yielding[queue]) {
+      listeners[other].taken(
+          queue,
+          offset,
+          nanos * samplingRate,
+          nanos,
+          scheduler.isWaiting(plan.numbers().within(other)));
     }
   }
 
@@ -259,7 +263,7 @@ public final class Replay implements Transit.Observer {
         trains.snapshot(),
         entered.clone(),
         samplingRates.clone(),
-        Stream.of(windows).map(LinkWindow::snapshot).toList());
+        Stream.of(windows).map(QueueWindow::snapshot).toList());
   }
 
   /** Takes up where another replay left off. This one must have had no step. */
@@ -270,8 +274,8 @@ public final class Replay implements Transit.Observer {
     saved.trains().forEach(trains::add);
     Arrays.setAll(entered, stream -> saved.entered()[stream]);
     Arrays.setAll(samplingRates, stream -> saved.samplingRates()[stream]);
-    for (int link = 0; link < windows.length; link++) {
-      windows[link].restore(saved.totals().get(link));
+    for (int queue = 0; queue < windows.length; queue++) {
+      windows[queue].restore(saved.totals().get(queue));
     }
   }
 }

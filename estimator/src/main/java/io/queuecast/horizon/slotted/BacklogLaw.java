@@ -27,8 +27,7 @@ final class BacklogLaw {
 
   void forEach(Visitor visitor) {
     for (int phase = 0; phase < queue.phases.size(); phase++) {
-      for (SlotOutcome outcome :
-          queue.phases.get(phase).load().outcomes(queue.drain(), grid.finest())) {
+      for (SlotOutcome outcome : queue.outcomes(phase, grid.finest())) {
         for (int level = 0; level < grid.size(); level++) {
           visitor.visit(
               phase,
@@ -50,7 +49,7 @@ final class BacklogLaw {
       forEach(
           (phase, p, backlog, outcome) -> {
             SlottedQueue.Phase own = queue.phases.get(phase);
-            double lost = outcome.lost(backlog, grid.capacity());
+            double lost = own.lost(outcome, backlog, grid.capacity());
             double accepted = p * Math.max(0, outcome.arrivals() - lost) * own.packetsPerAccepted();
             all[phase][0] += p * outcome.arrivals() * own.packetsPerAccepted();
             all[phase][1] += p * lost * own.packetsPerLost();
@@ -61,5 +60,21 @@ final class BacklogLaw {
       sums = all;
     }
     return sums;
+  }
+
+  /** The mean time that a quantum waits before it is sent, by Little's law. */
+  double waitSeconds() {
+    double[] sum = new double[2];
+    forEach(
+        (phase, p, backlog, outcome) -> {
+          sum[0] += p * backlog;
+          sum[1] +=
+              p
+                  * Math.max(
+                      0,
+                      outcome.arrivals()
+                          - queue.phases.get(phase).lost(outcome, backlog, grid.capacity()));
+        });
+    return sum[1] > 0 ? queue.slotSeconds * sum[0] / sum[1] : 0;
   }
 }

@@ -5,6 +5,7 @@ import io.queuecast.fit.SlotModel;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.queue.Buffer;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import java.util.function.IntPredicate;
@@ -27,7 +28,7 @@ public final class ModelledLink {
   private final SlottedQueue queue;
 
   /**
-   * Puts a model on a link.
+   * Puts a model on a link that it has to itself.
    *
    * @param secondsPerWork how long the link takes over a unit of the model's work
    * @param serviceScv the variability that the link adds to it
@@ -35,6 +36,23 @@ public final class ModelledLink {
    */
   public ModelledLink(
       SlotModel model, double secondsPerWork, double serviceScv, Buffer buffer, double usable) {
+    this(
+        model,
+        Collections.nCopies(model.phases().size(), Leftover.ALL),
+        secondsPerWork,
+        serviceScv,
+        buffer,
+        usable);
+  }
+
+  /** The same in a queue that is left so much of the link in each phase. */
+  public ModelledLink(
+      SlotModel model,
+      List<Leftover> leftovers,
+      double secondsPerWork,
+      double serviceScv,
+      Buffer buffer,
+      double usable) {
     this.model = model;
     this.usable = usable;
     boolean batch = model.shape() == Shape.BATCH;
@@ -51,7 +69,13 @@ public final class ModelledLink {
       // A buffer in bytes drops packets in proportion to their size, so a lost one is a quantum.
       phases.add(
           new SlottedQueue.Phase(
-              load, packets, buffer instanceof Buffer.Bytes && !batch ? 1 : packets, 1));
+              load,
+              packets,
+              buffer instanceof Buffer.Bytes && !batch ? 1 : packets,
+              1,
+              leftovers.get(phases.size()),
+              Double.POSITIVE_INFINITY,
+              0));
     }
     // The packets that queue up are mostly those of the busy phases.
     double queuedSize =
@@ -75,8 +99,13 @@ public final class ModelledLink {
 
   /** The queue in which the packets of these streams count. */
   public SlottedQueue counting(IntPredicate streams) {
+    return counting(streams, 0);
+  }
+
+  /** The same when so many packets a second of other queues count too. */
+  public SlottedQueue counting(IntPredicate streams, double bystanders) {
     return queue.withShares(
-        model.phases().stream().mapToDouble(phase -> share(phase, streams)).toArray());
+        model.phases().stream().mapToDouble(phase -> share(phase, streams)).toArray(), bystanders);
   }
 
   private static double share(SlotModel.Phase phase, IntPredicate streams) {
@@ -111,13 +140,18 @@ public final class ModelledLink {
   public LongRun longRun(IntPredicate streams, double reach) {
     boolean finite = Double.isFinite(queue.capacity);
     SlottedQueue bounded = finite ? queue : queue.withCapacity(Math.ceil(reach / quantum));
-    double[][] sums =
-        bounded.backlog(Discretization.LIVE.backlogCells(), finite && !queue.hasBatches()).sums();
+    BacklogLaw law =
+        bounded.backlog(Discretization.LIVE.backlogCells(), finite && !queue.hasBatches());
     double[] sum =
         Vectors.times(
-            model.phases().stream().mapToDouble(phase -> share(phase, streams)).toArray(), sums);
+            model.phases().stream().mapToDouble(phase -> share(phase, streams)).toArray(),
+            law.sums());
     return sum[0] > 0
-        ? new LongRun(finite ? Math.min(1, sum[1] / sum[0]) : 0, sum[2] / sum[3] / queue.drainRate)
+        ? new LongRun(
+            finite ? Math.min(1, sum[1] / sum[0]) : 0,
+            queue.isShared()
+                ? law.waitSeconds() + 1 / queue.drainRate
+                : sum[2] / sum[3] / queue.drainRate)
         : new LongRun(0, 0);
   }
 }

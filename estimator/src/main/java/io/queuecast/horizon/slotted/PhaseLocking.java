@@ -27,8 +27,7 @@ final class PhaseLocking {
     double[] chance = new double[law.length];
     double[] share = new double[law.length];
     for (int state = 0; state < law.length; state++) {
-      for (SlotOutcome outcome :
-          queue.phases.get(state / grid.size()).load().outcomes(queue.drain(), grid.finest())) {
+      for (SlotOutcome outcome : queue.outcomes(state / grid.size(), grid.finest())) {
         double lost = outcome.lost(grid.level(state % grid.size()), queue.capacity);
         chance[state] += lost > 0 ? outcome.probability() : 0;
         share[state] += lost > 0 ? outcome.probability() * lost / outcome.arrivals() : 0;

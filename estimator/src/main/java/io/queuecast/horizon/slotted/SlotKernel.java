@@ -5,6 +5,7 @@ import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntPredicate;
+import java.util.function.IntToDoubleFunction;
 
 /**
  * One slot of a {@link SlottedQueue} as a sparse table. A state is a phase and a backlog level; a
@@ -19,21 +20,28 @@ final class SlotKernel {
    * @param lossCells the most cells told apart; more count as this many
    * @param ticksPerSlot how far a slot advances the clock, for an interval
    * @param ticksPerPacket how far a counted packet advances it, for a block
-   * @param lateAbove the backlog above which an arriving packet counts as lost too
+   * @param late the packets that count as lost too
    */
   record Units(
-      double lossCell,
-      int lossCells,
-      double ticksPerSlot,
-      double ticksPerPacket,
-      double lateAbove) {
+      double lossCell, int lossCells, double ticksPerSlot, double ticksPerPacket, Late late) {
     /** For a kernel that only moves the backlog. */
-    static final Units NONE =
-        new Units(Double.POSITIVE_INFINITY, 1, 1, 0, Double.POSITIVE_INFINITY);
+    static final Units NONE = new Units(Double.POSITIVE_INFINITY, 1, 1, 0, Late.NONE);
+  }
+
+  /**
+   * A limit on delay.
+   *
+   * @param above by phase, the backlog above which an arriving packet, itself included, passes it
+   */
+  record Late(double seconds, IntToDoubleFunction above) {
+    static final Late NONE = new Late(Double.POSITIVE_INFINITY, phase -> Double.POSITIVE_INFINITY);
   }
 
   /** The most ticks that one move advances. */
   static final int MOST_TICKS = 63;
+
+  /** What is left of a blocking packet is rounded up to a multiple of it over this. */
+  private static final int BLOCKING_PARTS = 6;
 
   final int levels;
   final int states;
@@ -56,6 +64,8 @@ final class SlotKernel {
 
   private final Units units;
   private final double repeats;
+  private final double slotSeconds;
+
   private final BacklogGrid grid;
   private int moves;
 
@@ -65,6 +75,8 @@ final class SlotKernel {
   SlotKernel(SlottedQueue queue, BacklogGrid grid, Units units) {
     this.units = units;
     repeats = queue.repeats;
+    slotSeconds = queue.slotSeconds;
+
     this.grid = grid;
     levels = grid.size();
     states = queue.phases.size() * levels;
@@ -74,8 +86,7 @@ final class SlotKernel {
     moveAt = new int[(units.ticksPerPacket() > 0 ? MOST_TICKS + 1 : 2) * (lossCells + 1) * levels];
     Arrays.fill(moveAt, -1);
     for (int phase = 0; phase < transitions.length; phase++) {
-      List<SlotOutcome> outcomes =
-          queue.phases.get(phase).load().outcomes(queue.drain(), grid.finest());
+      List<SlotOutcome> outcomes = queue.outcomes(phase, grid.finest());
       for (int level = 0; level < levels; level++) {
         int state = phase * levels + level;
         addMoves(state, outcomes, queue.phases.get(phase));
@@ -95,19 +106,24 @@ final class SlotKernel {
     double kept =
         variance == 0 ? 1 : Math.max(0, 1 - grid.roundingVariance(backlog + mean) / variance);
     double shrink = 1 - Math.sqrt(kept);
+    double limit = units.late().above().applyAsDouble(state / levels);
+    double safe =
+        Math.min(
+            Math.min(grid.capacity(), counting.room()),
+            limit - blocking(limit, counting.leftover()));
     double pooled = 0;
     for (int i = 0; i < outcomes.size(); i++) {
       SlotOutcome outcome = outcomes.get(i);
-      double lost = outcome.lost(backlog, grid.capacity());
+      double lost = counting.lost(outcome, backlog, grid.capacity());
       double shifted = backlog - (lost > 0 ? 0 : shrink * (outcome.net() - mean));
       double free = shifted + outcome.net();
       double next = outcome.next(shifted, lost);
       pooled += outcome.probability();
       if (i + 1 < outcomes.size()
-          && touchesNeitherEnd(backlog, free, outcome, outcomes.get(i + 1))) {
+          && touchesNeitherEnd(safe - backlog, free, outcome, outcomes.get(i + 1))) {
         continue;
       }
-      double late = outcome.late(backlog, lost, units.lateAbove(), counting.load().batch);
+      double late = late(outcome, backlog, lost, limit, counting);
       double good = Math.max(0, outcome.arrivals() - lost - late) * counting.packetsPerAccepted();
       addLoss(
           state,
@@ -121,18 +137,42 @@ final class SlotKernel {
   }
 
   /** Whether a higher peak of the same arrivals makes the same move, as most do. */
-  private boolean touchesNeitherEnd(
-      double backlog, double free, SlotOutcome outcome, SlotOutcome higher) {
+  private static boolean touchesNeitherEnd(
+      double room, double free, SlotOutcome outcome, SlotOutcome higher) {
     return higher.arrivals() == outcome.arrivals()
-        && backlog + higher.peak() <= Math.min(grid.capacity(), units.lateAbove())
+        && higher.net() == outcome.net()
+        && higher.peak() <= room
         && higher.floor() <= free;
+  }
+
+  /** What a whole blocking packet takes off the limit on the backlog. */
+  private double blocking(double limit, Leftover leftover) {
+    return leftover.blocked() > 0 && Double.isFinite(limit)
+        ? limit * leftover.blockingSeconds() / units.late().seconds()
+        : 0;
+  }
+
+  /** The late quanta, on average over how much of another queue's packet they wait for. */
+  private double late(
+      SlotOutcome outcome, double backlog, double lost, double limit, SlottedQueue.Phase phase) {
+    Leftover leftover = phase.leftover();
+    double late = (1 - leftover.blocked()) * outcome.late(backlog, lost, limit, phase.load().batch);
+    for (int part = 1; leftover.blocked() > 0 && part <= BLOCKING_PARTS; part++) {
+      double blocking = blocking(limit, leftover) * part / BLOCKING_PARTS;
+      late +=
+          leftover.blocked()
+              / BLOCKING_PARTS
+              * outcome.late(backlog, lost, limit - blocking, phase.load().batch);
+    }
+    return late;
   }
 
   /** Turns bad packets into cells of counted ones, keeping the mean. */
   private void addLoss(
       int state, double p, double next, double good, double bad, SlottedQueue.Phase phase) {
-    double taken = good * phase.share();
-    double variance = taken * (1 - phase.share());
+    double bystanders = phase.bystanders() * slotSeconds;
+    double taken = good * phase.share() + bystanders;
+    double variance = good * phase.share() * (1 - phase.share()) + bystanders;
     double counted = bad * phase.share();
     if (counted == 0) {
       addTicks(state, p, next, 0, taken, variance);

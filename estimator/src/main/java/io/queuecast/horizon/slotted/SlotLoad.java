@@ -1,6 +1,7 @@
 package io.queuecast.horizon.slotted;
 
 import io.queuecast.numerics.Vectors;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.DoubleStream;
 import org.apache.commons.math3.special.Gamma;
@@ -17,10 +18,10 @@ public final class SlotLoad {
   /** The quanta in one arrival: below 1 is smoother than Poisson. 0 if the count is not Poisson. */
   private final double grain;
 
-  /** The outcomes last asked for, and the drain and discretization that they were for. */
+  /** The outcomes last asked for, and what they were for. */
   private List<SlotOutcome> outcomes = List.of();
 
-  private List<Double> outcomesFor = List.of();
+  private List<Object> outcomesFor = List.of();
 
   private SlotLoad(double[] counts, double[] probabilities, boolean batch, double grain) {
     this.counts = counts;
@@ -38,7 +39,7 @@ public final class SlotLoad {
   /**
    * So many quanta on average, as Poisson arrivals of this size, so with this variance over mean.
    */
-  static SlotLoad poisson(double quanta, double grain) {
+  public static SlotLoad poisson(double quanta, double grain) {
     double mean = quanta / grain;
     if (mean < NEGLIGIBLE) {
       return new SlotLoad(new double[] {0}, new double[] {1}, false, grain);
@@ -78,11 +79,19 @@ public final class SlotLoad {
     return batch(sizes, weights);
   }
 
-  /** The ways that a slot can go; see {@link SlotOutcome#of}. */
-  synchronized List<SlotOutcome> outcomes(double drain, double discretization) {
-    if (!outcomesFor.equals(List.of(drain, discretization))) {
-      outcomes = SlotOutcome.of(this, grain > 0 ? grain : 1, drain, discretization);
-      outcomesFor = List.of(drain, discretization);
+  /**
+   * The ways that a slot can go, on a link that can send so much in it; see {@link SlotOutcome#of}.
+   */
+  synchronized List<SlotOutcome> outcomes(double drain, Leftover leftover, double discretization) {
+    List<Object> asked = List.of(drain, leftover, discretization);
+    if (!outcomesFor.equals(asked)) {
+      outcomes = new ArrayList<>();
+      for (double[] share : leftover.law()) {
+        outcomes.addAll(
+            SlotOutcome.of(
+                this, share[1], grain > 0 ? grain : 1, share[0] * drain, discretization));
+      }
+      outcomesFor = asked;
     }
     return outcomes;
   }

@@ -18,20 +18,23 @@ record SlotOutcome(double probability, double arrivals, double net, double peak,
   /**
    * The outcomes of a load.
    *
+   * @param chance that the link can send this much, by which their probabilities are multiplied
    * @param grain the quanta in each of its arrivals
    * @param drain quanta that the link can send in the slot
    * @param discretization the narrowest range of peaks worth telling apart
    */
-  static List<SlotOutcome> of(SlotLoad load, double grain, double drain, double discretization) {
+  static List<SlotOutcome> of(
+      SlotLoad load, double chance, double grain, double drain, double discretization) {
     List<SlotOutcome> outcomes = new ArrayList<>();
     for (int i = 0; i < load.counts.length; i++) {
       double count = load.counts[i];
       if (load.probabilities[i] > 0 && load.batch) {
-        outcomes.add(new SlotOutcome(load.probabilities[i], count, count - drain, count, 0));
+        outcomes.add(
+            new SlotOutcome(chance * load.probabilities[i], count, count - drain, count, 0));
       } else if (load.probabilities[i] > 0) {
         addPeaks(
             outcomes,
-            load.probabilities[i],
+            chance * load.probabilities[i],
             Math.round(count / grain),
             drain / grain,
             discretization / grain);

@@ -10,9 +10,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 
 /**
- * A link that sends at a fixed rate, fed by traffic whose phase changes only between slots. Work is
- * measured in <em>quanta</em>, the equal pieces in which it arrives; with packets of one size, a
- * quantum is a packet.
+ * A queue on a link that sends at a fixed rate. Its traffic, and the {@link Leftover} that the
+ * link's other queues leave it, have phases that change only between slots. Work is measured in
+ * <em>quanta</em>, the equal pieces in which it arrives; with packets of one size, a quantum is a
+ * packet.
  */
 public final class SlottedQueue {
   /**
@@ -20,13 +21,50 @@ public final class SlottedQueue {
    *
    * @param packetsPerAccepted packets in a quantum that the link takes
    * @param packetsPerLost packets in a quantum that it drops
-   * @param share the chance that a packet belongs to the objective's stream; 1 for a whole link
+   * @param share the chance that a packet belongs to the objective's stream; 1 for a whole queue
+   * @param room the quanta that fill the buffer, if they are fewer than the queue's capacity, as
+   *     when small packets fill a buffer in packets
+   * @param bystanders the packets a second of other queues that count too, and are never bad
    */
   public record Phase(
-      SlotLoad load, double packetsPerAccepted, double packetsPerLost, double share) {
+      SlotLoad load,
+      double packetsPerAccepted,
+      double packetsPerLost,
+      double share,
+      Leftover leftover,
+      double room,
+      double bystanders) {
     /** Every quantum is one packet. */
     public Phase(SlotLoad load, double share) {
-      this(load, 1, 1, share);
+      this(load, 1, 1, share, Leftover.ALL, Double.POSITIVE_INFINITY, 0);
+    }
+
+    /** The same phase with other packets counted. */
+    Phase counting(double newShare, double newBystanders) {
+      return new Phase(
+          load, packetsPerAccepted, packetsPerLost, newShare, leftover, room, newBystanders);
+    }
+
+    private Phase over(double fraction) {
+      return new Phase(
+          load.over(fraction),
+          packetsPerAccepted,
+          packetsPerLost,
+          share,
+          leftover.over(fraction),
+          room,
+          bystanders);
+    }
+
+    /**
+     * The quanta that a slot drops from this backlog. Above the room, packets only take the places
+     * of larger ones.
+     */
+    double lost(SlotOutcome outcome, double backlog, double capacity) {
+      double sent = outcome.arrivals() - outcome.net();
+      return backlog <= room
+          ? outcome.lost(backlog, Math.min(room, capacity))
+          : Math.max(0, outcome.arrivals() - sent * room / backlog);
     }
 
     public Phase {
@@ -109,9 +147,50 @@ public final class SlottedQueue {
         : new SlottedSolver(this, criterion, discretization, leadSeconds, deadlineCheck);
   }
 
+  /**
+   * The quanta that a finite buffer drops in a second of the long run, on so many cells of backlog.
+   */
+  public double lostRate(int cells) {
+    BacklogLaw law = backlog(cells, !hasBatches());
+    double[] lost = new double[1];
+    law.forEach(
+        (phase, p, backlog, outcome) ->
+            lost[0] += p * phases.get(phase).lost(outcome, backlog, capacity));
+    return lost[0] / slotSeconds;
+  }
+
+  /** The same queue with its buffer multiplied. */
+  public SlottedQueue withBuffer(double factor) {
+    List<Phase> roomier =
+        phases.stream()
+            .map(
+                p ->
+                    new Phase(
+                        p.load,
+                        p.packetsPerAccepted,
+                        p.packetsPerLost,
+                        p.share,
+                        p.leftover,
+                        p.room * factor,
+                        p.bystanders))
+            .toList();
+    return new SlottedQueue(
+        slotSeconds, transitions, roomier, drainRate, capacity * factor, repeats);
+  }
+
   /** Quanta sent in a slot of work. */
   double drain() {
     return drainRate * slotSeconds;
+  }
+
+  /** Whether other queues take some of the link. */
+  boolean isShared() {
+    return phases.stream().anyMatch(phase -> phase.leftover.share() < 1);
+  }
+
+  /** The ways that a slot of a phase can go. */
+  List<SlotOutcome> outcomes(int phase, double finest) {
+    return phases.get(phase).load.outcomes(drain(), phases.get(phase).leftover, finest);
   }
 
   boolean hasBatches() {
@@ -121,7 +200,8 @@ public final class SlottedQueue {
   /** Counted packets a second in each phase. */
   double[] countedRates() {
     return phases.stream()
-        .mapToDouble(p -> p.load.mean() / slotSeconds * p.packetsPerAccepted * p.share)
+        .mapToDouble(
+            p -> p.load.mean() / slotSeconds * p.packetsPerAccepted * p.share + p.bystanders)
         .toArray();
   }
 
@@ -136,13 +216,7 @@ public final class SlottedQueue {
       Vectors.scale(scaled[i], fraction);
       scaled[i][i] += 1 - fraction;
     }
-    List<Phase> shorter =
-        phases.stream()
-            .map(
-                p ->
-                    new Phase(
-                        p.load.over(fraction), p.packetsPerAccepted, p.packetsPerLost, p.share))
-            .toList();
+    List<Phase> shorter = phases.stream().map(phase -> phase.over(fraction)).toList();
     return new SlottedQueue(seconds, scaled, shorter, drainRate, capacity, repeats);
   }
 
@@ -151,17 +225,14 @@ public final class SlottedQueue {
         new SlottedQueue(slotSeconds, transitions, phases, drainRate, quanta, repeats));
   }
 
-  /** The same queue with another share of each phase's packets counted. */
-  SlottedQueue withShares(double[] shares) {
+  /**
+   * The same queue with another share of each phase's packets counted, and so many of other queues'
+   * a second.
+   */
+  SlottedQueue withShares(double[] shares, double bystanders) {
     List<Phase> counted =
         IntStream.range(0, shares.length)
-            .mapToObj(
-                i ->
-                    new Phase(
-                        phases.get(i).load,
-                        phases.get(i).packetsPerAccepted,
-                        phases.get(i).packetsPerLost,
-                        shares[i]))
+            .mapToObj(i -> phases.get(i).counting(shares[i], bystanders))
             .toList();
     return sharingLaws(
         new SlottedQueue(slotSeconds, transitions, counted, drainRate, capacity, repeats));

@@ -68,9 +68,7 @@ final class SlottedSolver implements Outlook {
   private final SlottedQueue queue;
   private final BacklogGrid grid;
 
-  /** A packet is late if the backlog, itself included, is then above this many quanta. */
-  private final double lateAbove;
-
+  private final SlotKernel.Late late;
   private final SlotKernel backlog;
   private final double[] stationary;
   private final double[] byState;
@@ -98,9 +96,10 @@ final class SlottedSolver implements Outlook {
     this.original = original;
     this.criterion = criterion;
     this.discretization = discretization;
-    lateAbove = criterion.delaySeconds() * original.drainRate;
+    double[] limits = Lateness.limits(original, criterion.delaySeconds());
     double reach =
-        Math.ceil(DELAY_REACH * lateAbove + 2 + (original.hasBatches() ? original.drain() : 0));
+        Math.ceil(
+            DELAY_REACH * Vectors.max(limits) + 2 + (original.hasBatches() ? original.drain() : 0));
     queue = original.withCapacity(Math.min(original.capacity, reach));
     BacklogLaw law =
         queue.backlog(
@@ -108,6 +107,8 @@ final class SlottedSolver implements Outlook {
     grid = law.grid;
     backlog = law.kernel;
     stationary = law.stationary;
+    double[] scaled = Lateness.scaled(limits, queue, law, criterion.delaySeconds());
+    late = new SlotKernel.Late(criterion.delaySeconds(), phase -> scaled[phase]);
     if (criterion.period() instanceof Period.Block block) {
       byState = block(block.packets());
       longRun = afterAnyPacket(stationary);
@@ -191,7 +192,7 @@ final class SlottedSolver implements Outlook {
     // Rounded amounts reach `cells` about when the true ones pass half a cell less.
     SlotKernel.Units units =
         new SlotKernel.Units(
-            (violating - 0.5) / (cells - 0.5), cells, 0, (double) ticks / packets, lateAbove);
+            (violating - 0.5) / (cells - 0.5), cells, 0, (double) ticks / packets, late);
     double[] tail =
         LossTails.over(
             ticks, new SlotKernel(queue.withSlot(slot), grid, units), false, deadlineCheck)[cells];
@@ -245,7 +246,7 @@ final class SlottedSolver implements Outlook {
         new SlotKernel(
             queue.withSlot(seconds / slots),
             grid,
-            new SlotKernel.Units(cell, cells, ticks / slots, 0, lateAbove));
+            new SlotKernel.Units(cell, cells, ticks / slots, 0, late));
     double[] values = ofTails(LossTails.over(ticks, kernel, cells > 1, deadlineCheck), cell);
     double fewer = slots - exact;
     if (stepped && queue.hasBatches() && fewer > ROUNDING) {
@@ -295,9 +296,11 @@ final class SlottedSolver implements Outlook {
         (queue.drainRate * (seconds + (queue.hasBatches() ? queue.slotSeconds : 0))
                 + queue.capacity)
             * perQuantum;
+    double bystanders =
+        seconds * queue.phases.stream().mapToDouble(SlottedQueue.Phase::bystanders).max().orElse(0);
     return Math.min(
         busiest + DEVIATIONS * Math.sqrt(busiest * batch) + DEVIATIONS * batch,
-        accepted / (1 - criterion.threshold()));
+        (accepted + bystanders + DEVIATIONS * Math.sqrt(bystanders)) / (1 - criterion.threshold()));
   }
 
   /** The chance that a count with these moments, taken as normal, makes this loss a violation. */

@@ -2,18 +2,24 @@ package io.queuecast.simulation.calibration;
 
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
+import io.queuecast.network.path.QueueNumbers;
 import io.queuecast.queue.Buffer;
 import io.queuecast.queue.Service;
 import io.queuecast.simulation.ReplayedLink;
+import io.queuecast.simulation.link.Tallies;
 import io.queuecast.simulation.link.Transit;
 import io.queuecast.simulation.random.SplitMix64;
 import io.queuecast.simulation.sender.DeclaredTraffic;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** The packets that one link is offered when recorded arrivals go through the links before it. */
+/**
+ * The packets that a link with one queue is offered when recorded arrivals go through the links
+ * before it.
+ */
 public final class OfferedPackets {
   private final Network network;
   private final int link;
@@ -27,21 +33,17 @@ public final class OfferedPackets {
   public OfferedPackets(Network network, String linkName) {
     this.network = network;
     link = network.linkIndex(linkName);
+    int queue = new QueueNumbers(network).first(link);
     transit =
         new Transit(
             network,
             1e9,
             random,
-            new Transit.Observer() {
-              @Override
-              public void offered(long time, int at, int stream, double bytes, double delay) {
-                if (at == link) {
-                  keep(time, bytes);
-                }
+            new Tallies(network, List.of()),
+            (time, at, stream, bytes, delay) -> {
+              if (at == queue) {
+                keep(time, bytes);
               }
-
-              @Override
-              public void finished(int stream, long tag, double delay) {}
             });
   }
 

@@ -2,13 +2,14 @@ package io.queuecast.simulation.link;
 
 import io.queuecast.network.Link;
 import io.queuecast.network.Network;
-import io.queuecast.network.Route;
+import io.queuecast.network.path.QueueNumbers;
 import io.queuecast.simulation.ReplayedLink;
+import io.queuecast.snapshot.QueueSnapshot;
 import io.queuecast.snapshot.ReplaySnapshot;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
-import java.util.Map;
+import java.util.Iterator;
+import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
@@ -17,117 +18,92 @@ import org.jspecify.annotations.Nullable;
 /**
  * Carries packets through a network, in order of time. It serves both the simulation of declared
  * streams and the replay of recorded ones. Not thread-safe.
+ *
+ * <p>On a link with one queue, a packet's departure is known as it arrives. On any other it is
+ * known only when the link's {@link Scheduler} chooses it.
  */
 public final class Transit {
-  /** Hears what becomes of each packet. Links and streams are indices into the network's lists. */
+  /**
+   * Hears what becomes of each packet. Streams are indices into the network's list, and queues are
+   * {@link QueueNumbers}.
+   */
   public interface Observer {
-    /** A packet is about to be offered to a link. */
-    default void arriving(long time, int link) {}
+    /** A queue is about to change. */
+    default void changing(long time) {}
 
     /**
-     * A link took a packet and will have sent it so many ticks later, or dropped it (infinity). The
-     * bytes include its overhead.
+     * A packet was offered to a queue.
+     *
+     * @param bytes with the link's overhead
+     * @param delay the ticks until it will have been sent; infinite if it was dropped, and not a
+     *     number if {@link #chosen} will tell
      */
-    void offered(long time, int link, int stream, double bytes, double delay);
+    void offered(long time, int queue, int stream, double bytes, double delay);
+
+    /**
+     * A packet that was offered at that time has been chosen, and will have been sent so many ticks
+     * after it.
+     */
+    default void chosen(long offeredAt, int queue, int stream, double delay) {}
 
     /** A packet will leave the network so many ticks after it entered, or is lost (infinity). */
-    void finished(int stream, long tag, double delay);
-  }
-
-  /** A packet between two links. Each serves many, so that a hop allocates nothing. */
-  private static final class Packet {
-    long time;
-    long order;
-    int link;
-    int stream;
-    double bytes;
-    long entered;
-    long tag;
-
-    static Packet of(ReplaySnapshot.Packet saved) {
-      Packet packet = new Packet();
-      packet.time = saved.time();
-      packet.order = saved.order();
-      packet.link = saved.link();
-      packet.stream = saved.stream();
-      packet.bytes = saved.bytes();
-      packet.entered = saved.entered();
-      packet.tag = saved.tag();
-      return packet;
-    }
-
-    ReplaySnapshot.Packet snapshot() {
-      return new ReplaySnapshot.Packet(time, order, link, stream, bytes, entered, tag);
-    }
+    default void finished(int stream, long number, double delay) {}
   }
 
   private final Deque<Packet> spare = new ArrayDeque<>();
 
-  private final ReplayedLink[] links;
+  // By link. Each has either one queue or a scheduler.
+  private final @Nullable ReplayedLink[] fifos;
+  private final @Nullable Scheduler[] schedulers;
   private final Transmitter[] transmitters;
   private final Link[] configured;
   private final double[] latencies;
-  private final int[] entries;
 
-  /** By stream and link, where its packets may go next; null where they all leave. */
-  private final @Nullable Choices[][] routes;
-
+  private final QueueNumbers numbers;
+  private final Routes routes;
   private final PriorityQueue<Packet> travelling =
       new PriorityQueue<>(
           (a, b) ->
               a.time != b.time ? Long.compare(a.time, b.time) : Long.compare(a.order, b.order));
   private final RandomGenerator random;
+  private final Tallies tallies;
   private final Observer observer;
   private long sent;
 
-  /** The links that may follow one, and the running sums of their probabilities. */
-  private static final class Choices {
-    final int[] links;
-    final double[] sums;
-
-    Choices(Network network, Map<String, Double> next) {
-      links = next.keySet().stream().mapToInt(network::linkIndex).toArray();
-      sums = next.values().stream().mapToDouble(Double::doubleValue).toArray();
-      Arrays.parallelPrefix(sums, Double::sum);
-    }
-  }
-
   /** The random source decides routes and random service times. */
   public Transit(
-      Network network, double ticksPerSecond, RandomGenerator random, Observer observer) {
+      Network network,
+      double ticksPerSecond,
+      RandomGenerator random,
+      Tallies tallies,
+      Observer observer) {
     this.random = random;
+    this.tallies = tallies;
     this.observer = observer;
-    links =
-        network.links().stream()
-            .map(link -> new ReplayedLink(link, ticksPerSecond))
-            .toArray(ReplayedLink[]::new);
+    numbers = new QueueNumbers(network);
+    routes = new Routes(network, numbers);
+    configured = network.links().toArray(Link[]::new);
     transmitters =
-        network.links().stream()
+        Stream.of(configured)
             .map(link -> new Transmitter(link.service(), ticksPerSecond, random))
             .toArray(Transmitter[]::new);
-    configured = network.links().toArray(Link[]::new);
     latencies =
-        network.links().stream()
-            .mapToDouble(link -> link.latencySeconds() * ticksPerSecond)
-            .toArray();
-    entries =
-        network.streams().stream()
-            .mapToInt(stream -> network.linkIndex(stream.route().entry()))
-            .toArray();
-    routes = new Choices[entries.length][links.length];
-    for (int stream = 0; stream < entries.length; stream++) {
-      Route route = network.streams().get(stream).route();
-      for (String link : route.links()) {
-        if (!route.after(link).isEmpty()) {
-          routes[stream][network.linkIndex(link)] = new Choices(network, route.after(link));
-        }
+        Stream.of(configured).mapToDouble(link -> link.latencySeconds() * ticksPerSecond).toArray();
+    fifos = new ReplayedLink[configured.length];
+    schedulers = new Scheduler[configured.length];
+    for (int link = 0; link < configured.length; link++) {
+      if (configured[link].isFifo()) {
+        fifos[link] = new ReplayedLink(configured[link], ticksPerSecond);
+      } else {
+        schedulers[link] = new Scheduler(configured[link], transmitters[link], ticksPerSecond);
       }
     }
   }
 
   public ReplaySnapshot.Links snapshot() {
     return new ReplaySnapshot.Links(
-        Stream.of(links).map(ReplayedLink::snapshot).toList(),
+        Stream.of(fifos).filter(Objects::nonNull).map(ReplayedLink::snapshot).toList(),
+        Stream.of(schedulers).filter(Objects::nonNull).map(Scheduler::snapshot).toList(),
         Stream.of(transmitters).mapToInt(transmitter -> transmitter.phase).toArray(),
         travelling.stream().map(Packet::snapshot).toList(),
         sent);
@@ -135,79 +111,174 @@ public final class Transit {
 
   /** Fills a network that has had no packet. */
   public void restore(ReplaySnapshot.Links saved) {
-    for (int link = 0; link < links.length; link++) {
-      links[link].restore(saved.queues().get(link));
+    Iterator<QueueSnapshot> queues = saved.queues().iterator();
+    Stream.of(fifos).filter(Objects::nonNull).forEach(fifo -> fifo.restore(queues.next()));
+    Iterator<ReplaySnapshot.Scheduled> scheduled = saved.scheduled().iterator();
+    Stream.of(schedulers).filter(Objects::nonNull).forEach(own -> own.restore(scheduled.next()));
+    for (int link = 0; link < transmitters.length; link++) {
       transmitters[link].phase = saved.servicePhases()[link];
     }
     saved.travelling().forEach(packet -> travelling.add(Packet.of(packet)));
     sent = saved.forwarded();
   }
 
-  /** How many packets are between two links. */
+  /** How many packets are between two links, or waiting to be chosen. */
   public int travelling() {
-    return travelling.size();
+    return travelling.size()
+        + Stream.of(schedulers).filter(Objects::nonNull).mapToInt(Scheduler::waiting).sum();
   }
 
-  public ReplayedLink link(int index) {
-    return links[index];
+  public Backlog backlog(int queue) {
+    ReplayedLink fifo = fifos[numbers.link(queue)];
+    return fifo == null
+        ? scheduler(numbers.link(queue)).backlog(numbers.within(queue))
+        : Backlog.of(fifo);
   }
 
-  /** Puts a packet into the network. The tag comes back when it is finished. */
-  public void enter(long time, int stream, double bytes, long tag) {
+  /** The scheduler of a link that has several queues. */
+  public Scheduler scheduler(int link) {
+    return Objects.requireNonNull(schedulers[link]);
+  }
+
+  /**
+   * Puts a packet into the network. Its number is the one that its tallies were given, and comes
+   * back when it is finished.
+   */
+  public void enter(long time, int stream, double bytes, long number) {
     advanceTo(time + 1);
-    offer(time, entries[stream], stream, bytes, time, tag);
+    offer(time, routes.entry(stream), stream, bytes, time, number);
   }
 
-  /** Puts a packet of no stream into a link at time 0, to leave the network after it. */
+  /**
+   * Puts a packet of no stream into a link's last queue at time 0, to leave the network after it.
+   */
   public void preload(int link, double bytes) {
     double sentBytes = configured[link].sentBytes(bytes);
-    if (links[link].admits(0, sentBytes)) {
-      links[link].take(transmitters[link].work(sentBytes));
+    ReplayedLink fifo = fifos[link];
+    int last = configured[link].queues().size() - 1;
+    if (fifo == null && scheduler(link).admits(0, last, sentBytes)) {
+      schedule(last, packet(0, -1, link, Packet.PRELOADED, bytes, 0, 0));
+    } else if (fifo != null && fifo.admits(0, sentBytes)) {
+      fifo.take(transmitters[link].work(sentBytes));
     }
   }
 
-  /** Offers the packets between links that arrive before this time. */
+  /** When a packet next reaches a link or is chosen; {@link Long#MAX_VALUE} if none will. */
+  public long nextTime() {
+    return travelling.isEmpty() ? Long.MAX_VALUE : travelling.element().time;
+  }
+
+  /** Moves the packets between links, and those that wait, up to just before this time. */
   public void advanceTo(long time) {
     while (!travelling.isEmpty() && travelling.element().time < time) {
       Packet p = travelling.remove();
-      offer(p.time, p.link, p.stream, p.bytes, p.entered, p.tag);
+      if (p.stream == Packet.LINK_FREE) {
+        observer.changing(p.time);
+        send(p.link, p.time);
+      } else {
+        offer(p.time, p.link, p.stream, p.bytes, p.entered, p.tag);
+      }
       spare.push(p);
     }
   }
 
   private void offer(long time, int link, int stream, double bytes, long entered, long tag) {
-    observer.arriving(time, link);
-    ReplayedLink queue = links[link];
+    observer.changing(time);
     double sentBytes = configured[link].sentBytes(bytes);
+    ReplayedLink fifo = fifos[link];
+    if (fifo == null) {
+      offerToScheduler(
+          packet(time, scheduler(link).nextNumber(), link, stream, bytes, entered, tag), sentBytes);
+      return;
+    }
     double delay =
-        queue.admits(time, sentBytes)
-            ? queue.take(transmitters[link].work(sentBytes))
+        fifo.admits(time, sentBytes)
+            ? fifo.take(transmitters[link].work(sentBytes))
             : Double.POSITIVE_INFINITY;
-    observer.offered(time, link, stream, sentBytes, delay);
-    Choices choices = routes[stream][link];
-    int next = choices != null && delay < Double.POSITIVE_INFINITY ? next(choices) : -1;
-    if (next < 0) {
-      observer.finished(stream, tag, (double) (time - entered) + delay + latencies[link]);
+    int queue = numbers.first(link);
+    tallies.count(time, queue, delay);
+    observer.offered(time, queue, stream, sentBytes, delay);
+    leave(time, link, stream, bytes, entered, tag, delay);
+  }
+
+  private void offerToScheduler(Packet p, double sentBytes) {
+    int queue = routes.queue(p.stream, p.link);
+    boolean admitted = scheduler(p.link).admits(p.time, numbers.within(queue), sentBytes);
+    tallies.offered(p.time, queue, p.order, admitted);
+    observer.offered(
+        p.time, queue, p.stream, sentBytes, admitted ? Double.NaN : Double.POSITIVE_INFINITY);
+    if (admitted) {
+      schedule(numbers.within(queue), p);
     } else {
-      Packet p = spare.isEmpty() ? new Packet() : spare.pop();
-      p.time = time + Math.round(delay + latencies[link]);
-      p.order = sent++;
-      p.link = next;
-      p.stream = stream;
-      p.bytes = bytes;
-      p.entered = entered;
-      p.tag = tag;
-      travelling.add(p);
+      leave(p.time, p.link, p.stream, p.bytes, p.entered, p.tag, Double.POSITIVE_INFINITY);
+      spare.push(p);
     }
   }
 
-  private int next(Choices choices) {
-    double u = choices.sums[0] >= 1 ? 0 : random.nextDouble();
-    for (int i = 0; i < choices.links.length; i++) {
-      if (u < choices.sums[i]) {
-        return choices.links[i];
-      }
+  private void schedule(int queue, Packet packet) {
+    Scheduler scheduler = scheduler(packet.link);
+    scheduler.add(queue, packet);
+    // If others were waiting, the link's becoming free is already among the travelling packets.
+    if (scheduler.waiting() == 1) {
+      send(packet.link, packet.time);
     }
-    return -1;
+  }
+
+  /**
+   * Has a scheduler choose for as long as it is free at this time, and come back when it next is.
+   */
+  private void send(int link, long time) {
+    Scheduler scheduler = scheduler(link);
+    while (scheduler.waiting() > 0 && scheduler.isFree(time)) {
+      Packet p = scheduler.choose();
+      if (p.stream != Packet.PRELOADED) {
+        int queue = numbers.first(link) + scheduler.lastQueue();
+        double delay = scheduler.ticksLeft(p.time);
+        tallies.chosen(queue, p.order, delay);
+        observer.chosen(p.time, queue, p.stream, delay);
+        leave(p.time, link, p.stream, p.bytes, p.entered, p.tag, delay);
+      }
+      spare.push(p);
+    }
+    if (scheduler.waiting() > 0) {
+      // Its order puts it before the arrivals of its instant.
+      travelling.add(
+          packet(
+              Math.max(time + 1, scheduler.freeAt()), -1L - link, link, Packet.LINK_FREE, 0, 0, 0));
+    }
+  }
+
+  /** Passes on a packet that reached a link at this time, unless it was dropped or has arrived. */
+  private void leave(
+      long time, int link, int stream, double bytes, long entered, long tag, double delay) {
+    int next = delay < Double.POSITIVE_INFINITY ? routes.next(stream, link, random) : -1;
+    if (next < 0) {
+      double whole = (double) (time - entered) + delay + latencies[link];
+      tallies.finished(stream, tag, whole);
+      observer.finished(stream, tag, whole);
+    } else {
+      travelling.add(
+          packet(
+              time + Math.round(delay + latencies[link]),
+              sent++,
+              next,
+              stream,
+              bytes,
+              entered,
+              tag));
+    }
+  }
+
+  private Packet packet(
+      long time, long order, int link, int stream, double bytes, long entered, long tag) {
+    Packet p = spare.isEmpty() ? new Packet() : spare.pop();
+    p.time = time;
+    p.order = order;
+    p.link = link;
+    p.stream = stream;
+    p.bytes = bytes;
+    p.entered = entered;
+    p.tag = tag;
+    return p;
   }
 }

@@ -91,10 +91,35 @@ public final class ArrivalFields {
             Rejection.BAD_VALUE,
             "a stream's name may have at most " + LONGEST_NAME + " characters");
       }
-      sink.accept(new StreamArrival(stream, arrival, stream == null ? allAttributes() : Map.of()));
+      sink.accept(
+          new StreamArrival(
+              stream, arrival, stream == null ? allAttributes() : Map.of(), connection()));
     } catch (BadRecordException e) {
       e.tell(sink);
     }
+  }
+
+  private long connection() {
+    String protocol = attribute(Field.PROTOCOL);
+    if (protocol == null) {
+      return StreamArrival.UNSEEN;
+    }
+    String from = attribute(Field.SOURCE_PORT);
+    String to = attribute(Field.DESTINATION_PORT);
+    // A dissector names the protocol on top, so only those that are surely not TCP count as that.
+    if (protocol.equals("6") || protocol.equalsIgnoreCase("tcp")) {
+      long hash =
+          Objects.hashCode(attribute(Field.SOURCE)) * 0x9E3779B97F4A7C15L
+              + Objects.hashCode(attribute(Field.DESTINATION));
+      hash =
+          (hash * 0x9E3779B97F4A7C15L + Objects.hashCode(from)) * 0x9E3779B97F4A7C15L
+              + Objects.hashCode(to);
+      return from == null && to == null ? StreamArrival.UNSEEN : hash | Long.MIN_VALUE;
+    }
+    boolean other = Character.isDigit(protocol.charAt(0)) || protocol.equalsIgnoreCase("udp");
+    return other && !"443".equals(from) && !"443".equals(to)
+        ? StreamArrival.NO_CONNECTION
+        : StreamArrival.UNSEEN;
   }
 
   private Map<Field, String> allAttributes() {

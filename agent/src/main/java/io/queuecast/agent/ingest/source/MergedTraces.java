@@ -95,11 +95,7 @@ public final class MergedTraces implements AutoCloseable {
               turns[source],
               time - turns[source] > LEAP_NANOS ? turnAfterLeap(source, time) : time);
       String given = sources.get(source).stream;
-      heads.add(
-          new Row(
-              given == null ? next : new StreamArrival(given, next.arrival()),
-              source,
-              turns[source]));
+      heads.add(new Row(given == null ? next : next.named(given), source, turns[source]));
     }
   }
 

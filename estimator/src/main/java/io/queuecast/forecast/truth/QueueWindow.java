@@ -1,7 +1,7 @@
 package io.queuecast.forecast.truth;
 
 import io.queuecast.forecast.Timing;
-import io.queuecast.forecast.plan.LinkPlan;
+import io.queuecast.forecast.plan.QueuePlan;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.snapshot.ReplaySnapshot;
 import java.util.ArrayDeque;
@@ -11,15 +11,22 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
- * The totals of a link's replay over the window's steps. Streams are indices among the link's own.
+ * The totals of a queue's replay over the window's steps. Streams are indices among the queue's
+ * own.
  */
-public final class LinkWindow {
+public final class QueueWindow {
   private static final class Step {
     final long[] packets;
     final long[] records;
     final double[] work;
     long lost;
     double longestDelay;
+
+    /** The work that other queues took from it. */
+    double taken;
+
+    /** The sum of its packets' squared work. */
+    double squares;
 
     Step(int streams) {
       packets = new long[streams];
@@ -33,10 +40,12 @@ public final class LinkWindow {
       work = saved.work();
       lost = saved.lost();
       longestDelay = saved.longestDelayNanos();
+      taken = saved.taken();
+      squares = saved.squares();
     }
 
     ReplaySnapshot.Totals snapshot() {
-      return new ReplaySnapshot.Totals(packets, records, work, lost, longestDelay);
+      return new ReplaySnapshot.Totals(packets, records, work, lost, longestDelay, taken, squares);
     }
   }
 
@@ -44,7 +53,7 @@ public final class LinkWindow {
   private final Deque<Step> steps = new ArrayDeque<>();
   private Step open;
 
-  LinkWindow(Timing timing, int streams) {
+  QueueWindow(Timing timing, int streams) {
     this.timing = timing;
     open = new Step(streams);
   }
@@ -53,11 +62,30 @@ public final class LinkWindow {
     open.records[stream]++;
     open.packets[stream] += samplingRate;
     open.work[stream] += work * samplingRate;
-    if (delayNanos == Double.POSITIVE_INFINITY) {
+    open.squares += work * work * samplingRate;
+    addDelay(delayNanos);
+  }
+
+  /**
+   * Takes a packet's delay, which is infinite if it was dropped and not a number if it is not known
+   * yet.
+   */
+  void addDelay(double nanos) {
+    if (nanos == Double.POSITIVE_INFINITY) {
       open.lost++;
-    } else if (delayNanos > open.longestDelay) {
-      open.longestDelay = delayNanos;
+    } else if (nanos > open.longestDelay) {
+      open.longestDelay = nanos;
     }
+  }
+
+  /** Notes the work that other queues took from this one in the step that has ended. */
+  public void setTaken(double work) {
+    steps.getLast().taken = work;
+  }
+
+  /** The sum of its packets' squared work. */
+  public double squares() {
+    return steps.stream().mapToDouble(step -> step.squares).sum();
   }
 
   void endStep() {
@@ -85,7 +113,7 @@ public final class LinkWindow {
     return steps.size() * (timing.stepNanos() / 1e9);
   }
 
-  /** Of one stream, or of {@link LinkPlan#ALL}. */
+  /** Of one stream, or of {@link QueuePlan#ALL}. */
   public long packets(int stream) {
     return steps.stream()
         .mapToLong(step -> stream < 0 ? LongStream.of(step.packets).sum() : step.packets[stream])
@@ -115,9 +143,9 @@ public final class LinkWindow {
         / Math.max(1, latest(count).flatMapToLong(step -> LongStream.of(step.packets)).sum());
   }
 
-  /** The work offered in each of the latest steps, oldest first. */
+  /** The work offered, or taken by other queues, in each of the latest steps, oldest first. */
   public double[] workByStep(int count) {
-    return latest(count).mapToDouble(step -> Vectors.sum(step.work)).toArray();
+    return latest(count).mapToDouble(step -> Vectors.sum(step.work) + step.taken).toArray();
   }
 
   private Stream<Step> latest(int count) {

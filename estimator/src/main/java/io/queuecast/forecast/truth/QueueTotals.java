@@ -2,17 +2,20 @@ package io.queuecast.forecast.truth;
 
 import io.queuecast.forecast.LinkCounters;
 import io.queuecast.snapshot.ForecasterSnapshot;
+import java.util.Map;
 import java.util.OptionalLong;
 
-/** Counts what one link is offered and drops, over all of its windows. */
-public final class LinkTotals {
+/** Counts what one queue is offered and drops, over all of its windows. */
+public final class QueueTotals {
   private final String link;
+  private final String queue;
   private double packets;
   private double bytes;
   private long drops;
 
-  public LinkTotals(String link) {
+  public QueueTotals(String link, String queue) {
     this.link = link;
+    this.queue = queue;
   }
 
   void add(double sentBytes, long samplingRate, boolean dropped) {
@@ -25,16 +28,17 @@ public final class LinkTotals {
     return new LinkCounters(
         Math.round(packets),
         Math.round(bytes),
-        sampled ? OptionalLong.empty() : OptionalLong.of(drops));
+        sampled ? OptionalLong.empty() : OptionalLong.of(drops),
+        Map.of());
   }
 
   public ForecasterSnapshot.Counters snapshot() {
-    return new ForecasterSnapshot.Counters(link, packets, bytes, drops);
+    return new ForecasterSnapshot.Counters(link, queue, packets, bytes, drops);
   }
 
-  /** Takes up saved totals, if they are this link's. */
+  /** Takes up saved totals, if they are this queue's. */
   public void restoreIfOwn(ForecasterSnapshot.Counters saved) {
-    if (saved.link().equals(link)) {
+    if (saved.link().equals(link) && saved.queue().equals(queue)) {
       packets = saved.packets();
       bytes = saved.bytes();
       drops = saved.drops();

@@ -9,30 +9,34 @@ import io.queuecast.fit.hmm.SlotCounts;
 import io.queuecast.forecast.Timing;
 import io.queuecast.forecast.input.InputJudge;
 import io.queuecast.forecast.plan.GroupPlan;
-import io.queuecast.forecast.plan.LinkPlan;
-import io.queuecast.forecast.truth.LinkWindow;
+import io.queuecast.forecast.plan.QueuePlan;
+import io.queuecast.forecast.truth.QueueWindow;
 import io.queuecast.forecast.truth.Replay;
 import io.queuecast.horizon.Start;
 import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
-import io.queuecast.simulation.ReplayedLink;
+import io.queuecast.simulation.link.Backlog;
 import io.queuecast.snapshot.FitSnapshot;
+import java.util.Collections;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
+import java.util.function.DoubleFunction;
 import java.util.function.IntFunction;
 import java.util.function.LongFunction;
 import java.util.function.LongToDoubleFunction;
 import java.util.function.Supplier;
 
 /**
- * Fits models to the arrivals that the replay brings to one link. Those have already been thinned
+ * Fits models to the arrivals that the replay brings to one queue. Those have already been thinned
  * and smoothed by the links upstream, so the models carry that without approximation.
  */
-public final class LinkFit implements Replay.LinkListener {
+public final class QueueFit implements Replay.QueueListener {
   /** Slots are short enough that the last few say what the traffic is doing now. */
   private static final int FEWEST_SLOTS = 4;
 
@@ -54,10 +58,12 @@ public final class LinkFit implements Replay.LinkListener {
   /** Added to that, so that a link that never queued is still solved for a burst. */
   private static final double REACH_PACKETS = 16;
 
-  public final LinkPlan plan;
-  public final LinkWindow window;
+  public final QueuePlan plan;
+  public final QueueWindow window;
   private final Timing timing;
-  private final ReplayedLink queue;
+  private final Backlog backlog;
+  private final IntFunction<OtherQueues> othersOnSlots;
+  private OtherQueues others;
   private final BooleanSupplier isSampled;
   private final double nanosPerWork;
 
@@ -76,6 +82,10 @@ public final class LinkFit implements Replay.LinkListener {
 
   private long slotLastsUntil;
   private final Map<Shape, Fitted> fits = new EnumMap<>(Shape.class);
+
+  /** Each on a share of the buffer. */
+  private final Map<Shape, DoubleFunction<ModelledLink>> onShares = new EnumMap<>(Shape.class);
+
   private final Map<Shape, ModelledLink> models = new EnumMap<>(Shape.class);
 
   /**
@@ -86,21 +96,23 @@ public final class LinkFit implements Replay.LinkListener {
   /**
    * Starts with no model.
    *
-   * @param link its index in the group
+   * @param queue its number in the group
    * @param packetBytes the size that sets the time scale of a buffer counted in packets
    */
-  public LinkFit(GroupPlan whole, int link, Replay replay, InputJudge input, double packetBytes) {
-    isSampled = () -> input.verdicts().links().get(link).sampled();
+  public QueueFit(GroupPlan whole, int queue, Replay replay, InputJudge input, double packetBytes) {
+    isSampled = () -> input.verdicts().links().get(whole.numbers().link(queue)).sampled();
     this.whole = whole;
-    plan = whole.links().get(link);
+    plan = whole.queues().get(queue);
     timing = whole.timing();
-    window = replay.window(link);
-    queue = replay.queue(link);
+    window = replay.window(queue);
+    backlog = replay.backlog(queue);
     nanosPerWork = 1e9 * plan.secondsPerWork();
     // Loss happens at the buffer's time scale: slots are half the time it takes to drain.
     double wanted = Math.ceil(2 * timing.stepNanos() / 1e9 / plan.scaleSeconds(packetBytes));
     neededSlots = (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted));
-    counts = new SlotCounts(neededSlots, plan.streams().size());
+    othersOnSlots = slots -> new OtherQueues(whole, queue, replay, slots);
+    others = othersOnSlots.apply(neededSlots);
+    counts = new SlotCounts(neededSlots, others.columns());
 
     spreadFit = new SlidingFit(Shape.SPREAD, timing.windowSteps());
     batchFit = new SlidingFit(Shape.BATCH, timing.windowSteps());
@@ -108,17 +120,9 @@ public final class LinkFit implements Replay.LinkListener {
     declared = declaredOnSlots();
   }
 
-  /** The link's declared traffic, on the step's slots. */
+  /** The queue's declared traffic, on the step's slots. */
   private Optional<SlotModel> declaredOnSlots() {
-    return plan.declared()
-        .map(
-            traffic ->
-                SlotModel.of(
-                    traffic,
-                    slotSeconds(),
-                    s ->
-                        plan.work(
-                            whole.group().streams().get(plan.streams().get(s)).packetBytes())));
+    return plan.declared().map(onSlots -> onSlots.apply(slotSeconds()));
   }
 
   @Override
@@ -129,6 +133,12 @@ public final class LinkFit implements Replay.LinkListener {
     }
     counts.addSample(presentSlot, place, work, (double) samplingRate);
     frames.add(timeNanos, place, work, TOGETHER * work * nanosPerWork);
+  }
+
+  @Override
+  public void taken(
+      int byQueue, double offsetNanos, double nanos, double packetNanos, boolean waiting) {
+    others.add(byQueue, offsetNanos, nanos, packetNanos, waiting);
   }
 
   private int slot(long offsetNanos) {
@@ -144,9 +154,12 @@ public final class LinkFit implements Replay.LinkListener {
   public void refit() {
     slotLastsUntil = 0;
     SlotCounts step = counts;
-    counts = new SlotCounts(step.slots(), plan.streams().size());
+    window.setTaken(others.endStep(step));
+    counts = new SlotCounts(step.slots(), others.columns());
     Optional<SlotCounts> complete =
-        frames.takeFrames().filter(any -> declared.isEmpty() && !isSampled.getAsBoolean());
+        frames
+            .takeFrames()
+            .filter(any -> declared.isEmpty() && !others.takeFromIt() && !isSampled.getAsBoolean());
     fits.clear();
     models.clear();
     anchored.clear();
@@ -154,7 +167,7 @@ public final class LinkFit implements Replay.LinkListener {
   }
 
   private <T> Optional<T> attempt(Supplier<T> work) {
-    return whole.attempt("link " + plan.link().name(), work);
+    return whole.attempt(plan.title(), work);
   }
 
   /** Whether the last refit failed. */
@@ -165,8 +178,7 @@ public final class LinkFit implements Replay.LinkListener {
   /** Throws if the last refit failed, so that a missing model is not taken for an idle link. */
   void requireFit() {
     if (failed) {
-      throw new ArithmeticException(
-          "the traffic of link " + plan.link().name() + " could not be fitted");
+      throw new ArithmeticException("the traffic of " + plan.title() + " could not be fitted");
     }
   }
 
@@ -186,14 +198,38 @@ public final class LinkFit implements Replay.LinkListener {
   }
 
   private Map<Shape, ModelledLink> buildModels() {
-    fits.forEach(
-        (shape, fitted) ->
-            models.put(
-                shape,
-                plan.carrying(declared.map(fitted.model()::plus).orElse(fitted.model()), 1)));
-    declared.ifPresent(
-        alone -> models.computeIfAbsent(Shape.SPREAD, shape -> plan.carrying(alone, 1)));
+    fits.forEach((shape, fitted) -> build(shape, withDeclared(others.split(fitted.model()))));
+    declared
+        .filter(alone -> !fits.containsKey(Shape.SPREAD))
+        .ifPresent(
+            alone ->
+                build(
+                    Shape.SPREAD,
+                    new OtherQueues.Split(
+                        alone, Collections.nCopies(alone.phases().size(), others.unshared()))));
     return models;
+  }
+
+  private OtherQueues.Split withDeclared(OtherQueues.Split fitted) {
+    return declared
+        .map(
+            more ->
+                new OtherQueues.Split(
+                    fitted.own().plus(more),
+                    fitted.leftovers().stream()
+                        .flatMap(own -> Collections.nCopies(more.phases().size(), own).stream())
+                        .toList()))
+        .orElse(fitted);
+  }
+
+  /** A queue from which others only take has no traffic to model. */
+  private void build(Shape shape, OtherQueues.Split split) {
+    if (split.own().mean(SlotModel.Phase::work) > 0) {
+      DoubleFunction<ModelledLink> onShare =
+          share -> plan.carrying(split.own(), split.leftovers(), share);
+      onShares.put(shape, onShare);
+      models.put(shape, onShare.apply(1));
+    }
   }
 
   /** Whether its slots, which may have been restored, are as short as the objectives need. */
@@ -217,7 +253,8 @@ public final class LinkFit implements Replay.LinkListener {
   public void restore(FitSnapshot saved) {
     Require.that(
         saved.slots() >= FEWEST_SLOTS && saved.slots() <= MOST_SLOTS, "the saved state is damaged");
-    counts = new SlotCounts(saved.slots(), plan.streams().size());
+    others = othersOnSlots.apply(saved.slots());
+    counts = new SlotCounts(saved.slots(), others.columns());
     declared = declaredOnSlots();
     spreadFit.restore(saved.spread());
     batchFit.restore(saved.batch());
@@ -228,6 +265,11 @@ public final class LinkFit implements Replay.LinkListener {
     failed = saved.failed() || attempt(this::buildModels).isEmpty();
   }
 
+  /** The models of its recorded arrivals alone, by shape. */
+  public List<SlotModel> recorded() {
+    return fits.values().stream().map(fitted -> others.split(fitted.model()).own()).toList();
+  }
+
   boolean has(Shape shape) {
     return models.containsKey(shape);
   }
@@ -236,14 +278,14 @@ public final class LinkFit implements Replay.LinkListener {
   public Optional<ModelledLink> model(Shape shape) {
     Shape own = has(shape) ? shape : Shape.SPREAD;
     return Optional.ofNullable(models.get(own))
-        .map(whole -> anchored.computeIfAbsent(own, same -> anchor(whole)));
+        .map(whole -> anchored.computeIfAbsent(own, same -> anchor(own, whole)));
   }
 
-  private ModelledLink anchor(ModelledLink whole) {
+  private ModelledLink anchor(Shape shape, ModelledLink whole) {
     double lost = isSampled.getAsBoolean() ? 0 : window.lossRatio(spreadFit.steadySteps());
     // If this fails then so does the solution, which withdraws the forecast.
     return attempt(
-            () -> UsableBuffer.anchor(whole, share -> plan.carrying(whole.model(), share), lost))
+            () -> UsableBuffer.anchor(whole, Objects.requireNonNull(onShares.get(shape)), lost))
         .orElse(whole);
   }
 
@@ -251,45 +293,47 @@ public final class LinkFit implements Replay.LinkListener {
   Load load(long timeNanos) {
     double[] byStep = window.workByStep(spreadFit.steadySteps());
     Vectors.scale(byStep, nanosPerWork / timing.stepNanos());
-    return Load.of(byStep, isSampled.getAsBoolean() ? 0 : queue.fill(timeNanos));
+    return Load.of(byStep, isSampled.getAsBoolean() ? 0 : backlog.fill(timeNanos));
   }
 
   /**
-   * The link's state at times in the coming step, for the model of that shape. Times must be asked
+   * The queue's state at times in the coming step, for the model of that shape. Times must be asked
    * in order, and only arrivals before each are looked at.
    */
   LongFunction<Start> starts(Shape shape) {
     ModelledLink model = model(shape).orElseThrow();
     Fitted fitted = fits.get(model.model().shape());
-    LongToDoubleFunction backlog =
+    LongToDoubleFunction quanta =
         time ->
             model.quanta(
-                queue.fill(time), queue.unsent(time) / (plan.workIsBytes() ? 1 : nanosPerWork));
+                backlog.fill(time), backlog.unsent(time) / (plan.workIsBytes() ? 1 : nanosPerWork));
     if (fitted == null) {
-      return time -> Start.backlog(backlog.applyAsDouble(time));
+      return time -> Start.backlog(quanta.applyAsDouble(time));
     } else if (model.model().shape() == Shape.BATCH) {
       return time ->
           Start.of(
               fitted.nextPhase(),
               Math.max(
-                  0, backlog.applyAsDouble(time) - model.sentIn(frames.secondsToNextFrame(time))));
+                  0, quanta.applyAsDouble(time) - model.sentIn(frames.secondsToNextFrame(time))));
     }
     IntFunction<double[]> filter = fitted.filter(counts);
     boolean backlogUnknown = isSampled.getAsBoolean();
     return time -> {
-      double[] own = filter.apply(slot(Math.floorMod(time, timing.stepNanos())));
+      int slot = slot(Math.floorMod(time, timing.stepNanos()));
+      others.closeBefore(slot, counts);
+      double[] own = filter.apply(slot);
       double[] phase =
           declared
               .map(
                   other ->
                       Matrices.values(Matrices.row(own).kron(Matrices.row(other.stationary()))))
               .orElse(own);
-      return backlogUnknown ? Start.phase(phase) : Start.of(phase, backlog.applyAsDouble(time));
+      return backlogUnknown ? Start.phase(phase) : Start.of(phase, quanta.applyAsDouble(time));
     };
   }
 
   /**
-   * The long run of one stream here, or of {@link LinkPlan#ALL}, by the model that suits the
+   * The long run of one stream here, or of {@link QueuePlan#ALL}, by the model that suits the
    * traffic.
    */
   public Optional<ModelledLink.LongRun> longRun(int place) {
@@ -298,7 +342,9 @@ public final class LinkFit implements Replay.LinkListener {
         isSampled.getAsBoolean() ? timing.stepNanos() / 1e9 : window.longestDelaySeconds();
     double reach =
         REACH_OVER_LONGEST_DELAY * longest / plan.secondsPerWork()
-            + REACH_PACKETS * window.work(LinkPlan.ALL) / Math.max(1, window.packets(LinkPlan.ALL));
+            + REACH_PACKETS
+                * window.work(QueuePlan.ALL)
+                / Math.max(1, window.packets(QueuePlan.ALL));
     return model(Shape.BATCH)
         .map(model -> model.longRun(stream -> place < 0 || stream == place, Math.max(1, reach)));
   }

@@ -1,0 +1,146 @@
+package io.queuecast.agent.admission;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.queuecast.agent.config.Config;
+import io.queuecast.agent.config.WhatIfRequest;
+import io.queuecast.agent.feed.Groups;
+import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.text.BadInputException;
+import io.queuecast.forecast.Change;
+import io.queuecast.forecast.WhatIf;
+import io.queuecast.network.Network;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * Answers what-if about this agent's groups. It keeps the work of the groups that were asked about
+ * lately, for admission too.
+ */
+public final class WhatIfDesk {
+  /** A question has no answer. The message says why. */
+  public static final class RefusedException extends Exception {
+    private static final long serialVersionUID = 1;
+
+    RefusedException(String reason) {
+      super(reason);
+    }
+  }
+
+  /** Each group's work takes some megabytes. */
+  private static final int MOST_GROUPS = 16;
+
+  private record Kept(LatestReports.Current current, WhatIf whatIf) {}
+
+  private final Config config;
+  private final Groups groups;
+  private final LatestReports latest;
+
+  /** The least recently used first. */
+  private final Map<String, Kept> kept = new LinkedHashMap<>(16, 0.75f, true);
+
+  public WhatIfDesk(Config config, Groups groups, LatestReports latest) {
+    this.config = config;
+    this.groups = groups;
+    this.latest = latest;
+  }
+
+  /** What answers questions about a group's report. */
+  @SuppressWarnings(
+      "ReferenceEquality") // A step has one report, and comparing two would solve both.
+  synchronized WhatIf of(String key, LatestReports.Current current) {
+    Kept earlier = kept.get(key);
+    if (earlier != null && earlier.current.report() == current.report()) {
+      return earlier.whatIf;
+    }
+    WhatIf whatIf =
+        earlier != null && earlier.current.group().equals(current.group())
+            ? earlier.whatIf.next(current.report())
+            : new WhatIf(current.group(), current.report());
+    kept.put(key, new Kept(current, whatIf));
+    if (kept.size() > MOST_GROUPS) {
+      kept.remove(kept.keySet().iterator().next());
+    }
+    return whatIf;
+  }
+
+  /** The keys of the groups whose live traffic a request needs. */
+  public List<String> needed(WhatIfRequest request) {
+    return keys(request)
+        .filter(
+            key ->
+                Optional.ofNullable(groups.byKey().get(key))
+                    .map(WhatIfDesk::isRecorded)
+                    .orElse(true))
+        .toList();
+  }
+
+  private Stream<String> keys(WhatIfRequest request) {
+    return request.links().stream().map(link -> groups.keyOf(List.of(link))).distinct();
+  }
+
+  private static boolean isRecorded(Network group) {
+    return group.streams().stream().anyMatch(stream -> stream.model().isEmpty());
+  }
+
+  /** Answers for the groups that the changes touch; with no change, for all that run here. */
+  public ObjectNode answer(WhatIfRequest request) throws RefusedException {
+    List<LatestReports.Current> running =
+        new ArrayList<>(request.links().isEmpty() ? latest.read() : List.of());
+    List<Network> parts =
+        new ArrayList<>(running.stream().map(LatestReports.Current::group).toList());
+    List<String> keys = keys(request).toList();
+    for (String key : keys) {
+      Optional<LatestReports.Current> current = latest.read(key);
+      if (current.isEmpty() && needed(request).contains(key)) {
+        throw new RefusedException(
+            keys.size() == 1
+                ? AdmissionDesk.NOT_HERE
+                : "these links are not all forecast by one agent; ask `queuecast what-if` with"
+                    + " traces");
+      }
+      current.ifPresent(running::add);
+      parts.add(
+          current
+              .map(LatestReports.Current::group)
+              .orElseGet(() -> Objects.requireNonNull(groups.byKey().get(key))));
+    }
+    Network network = Groups.joined(parts);
+    try {
+      WhatIf whatIf =
+          (keys.size() == 1 && running.size() == 1
+                  ? of(keys.get(0), running.get(0))
+                  : new WhatIf(
+                      network, running.stream().map(LatestReports.Current::report).toList()))
+              .checking(new Deadline(config.solveTimeout()));
+      List<Change> changes = request.all(whatIf::like);
+      ObjectNode answer =
+          WhatIfJson.of(
+              isRecorded(network) ? WhatIfJson.Senders.UNCHANGED : WhatIfJson.Senders.DECLARED,
+              whatIf.isBestCase(changes));
+      whatIf.effects(changes).forEach(effect -> WhatIfJson.add(answer, effect));
+      network
+          .objectives()
+          .forEach(
+              objective ->
+                  whatIf
+                      .obstacle(changes, objective)
+                      .ifPresent(reason -> WhatIfJson.add(answer, objective, reason)));
+      running.stream()
+          .filter(LatestReports.Current::timed)
+          .map(LatestReports.Current::age)
+          .max(Comparator.naturalOrder())
+          .ifPresent(age -> answer.put("data_age_seconds", age.toMillis() / 1e3));
+      return answer;
+    } catch (BadInputException e) {
+      throw new RefusedException(String.valueOf(e.getMessage()));
+    } catch (RuntimeException e) {
+      throw new RefusedException(Deadline.explain(e));
+    }
+  }
+}

@@ -1,0 +1,43 @@
+package io.queuecast.simulation.link;
+
+import io.queuecast.snapshot.ReplaySnapshot;
+
+/**
+ * A packet between two links, or waiting in a {@link Scheduler}. Each serves many, so that a hop
+ * allocates nothing.
+ */
+final class Packet {
+  /** The stream of one that was put into a link at the start, and that nobody follows. */
+  static final int PRELOADED = -1;
+
+  /** The stream of one that only marks when a scheduler's link becomes free. */
+  static final int LINK_FREE = -2;
+
+  /** When it reaches its link. */
+  long time;
+
+  /** Between links it breaks ties. In a scheduler it is the packet's number among those offered. */
+  long order;
+
+  int link;
+  int stream;
+  double bytes;
+  long entered;
+  long tag;
+
+  static Packet of(ReplaySnapshot.Packet saved) {
+    Packet packet = new Packet();
+    packet.time = saved.time();
+    packet.order = saved.order();
+    packet.link = saved.link();
+    packet.stream = saved.stream();
+    packet.bytes = saved.bytes();
+    packet.entered = saved.entered();
+    packet.tag = saved.tag();
+    return packet;
+  }
+
+  ReplaySnapshot.Packet snapshot() {
+    return new ReplaySnapshot.Packet(time, order, link, stream, bytes, entered, tag);
+  }
+}

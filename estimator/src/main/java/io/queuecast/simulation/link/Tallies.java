@@ -1,0 +1,107 @@
+package io.queuecast.simulation.link;
+
+import io.queuecast.network.Network;
+import io.queuecast.network.Objective;
+import io.queuecast.network.path.QueueNumbers;
+import io.queuecast.simulation.PeriodTally;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Takes each packet to the tallies of the objectives that count it. Times are in ticks. */
+public final class Tallies {
+  private final List<PeriodTally> all;
+
+  /** Those whose packets can be starved in a queue. */
+  private final List<PeriodTally> scheduled = new ArrayList<>();
+
+  private final PeriodTally[][] onQueues;
+  private final PeriodTally[][] onStreams;
+
+  /** No objective's next interval starts before this. */
+  private long nextInterval = Long.MIN_VALUE;
+
+  /** The tallies are those of the network's objectives, in their order. */
+  public Tallies(Network network, List<PeriodTally> tallies) {
+    all = tallies;
+    QueueNumbers numbers = new QueueNumbers(network);
+    onQueues = new PeriodTally[numbers.size()][0];
+    onStreams = new PeriodTally[network.streams().size()][0];
+    for (int index = 0; index < tallies.size(); index++) {
+      Objective objective = network.objectives().get(index);
+      PeriodTally tally = tallies.get(index);
+      if (objective.scope() == Objective.Scope.LINK) {
+        numbers.of(objective).forEach(queue -> append(onQueues, queue, tally));
+      } else {
+        append(onStreams, network.streamIndex(objective.subject()), tally);
+      }
+      if (!network.linksOf(objective).stream().allMatch(link -> network.link(link).isFifo())) {
+        scheduled.add(tally);
+      }
+    }
+  }
+
+  private static void append(PeriodTally[][] lists, int at, PeriodTally tally) {
+    lists[at] = Arrays.copyOf(lists[at], lists[at].length + 1);
+    lists[at][lists[at].length - 1] = tally;
+  }
+
+  /** Whether an objective is about this stream. */
+  public boolean counts(int stream) {
+    return onStreams[stream].length > 0;
+  }
+
+  /** Begins the intervals that are due by this time, and closes those before them. */
+  public void beginIntervals(long time) {
+    if (time >= nextInterval) {
+      nextInterval = Long.MAX_VALUE;
+      for (PeriodTally tally : all) {
+        tally.advanceTo(time);
+        nextInterval = Math.min(nextInterval, tally.nextIntervalStart());
+      }
+    }
+  }
+
+  /** Counts a packet that is about to enter the network. */
+  public void entering(long time, int stream, long number) {
+    for (PeriodTally tally : onStreams[stream]) {
+      tally.enter(time, number);
+    }
+  }
+
+  /** Ends the periods that only wait for starved packets; see {@link PeriodTally#giveUp}. */
+  public void giveUp(long time, long patience) {
+    scheduled.forEach(tally -> tally.giveUp(time, patience));
+  }
+
+  /** Counts a packet whose delay in a queue, infinite if it was dropped, is known at once. */
+  void count(long time, int queue, double delay) {
+    for (PeriodTally tally : onQueues[queue]) {
+      tally.count(time, delay);
+    }
+  }
+
+  /** Counts a packet that, if it was admitted, has yet to be chosen. */
+  void offered(long time, int queue, long number, boolean admitted) {
+    for (PeriodTally tally : onQueues[queue]) {
+      tally.enter(time, number);
+      if (!admitted || !tally.limitsDelay()) {
+        tally.settle(number, admitted ? 0 : Double.POSITIVE_INFINITY);
+      }
+    }
+  }
+
+  void chosen(int queue, long number, double delay) {
+    for (PeriodTally tally : onQueues[queue]) {
+      if (tally.limitsDelay()) {
+        tally.settle(number, delay);
+      }
+    }
+  }
+
+  void finished(int stream, long number, double delay) {
+    for (PeriodTally tally : onStreams[stream]) {
+      tally.settle(number, delay);
+    }
+  }
+}
