@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -42,7 +43,10 @@ class TracesAccuracy {
             objectives: {o: {link: wan, loss: 1%, interval: 1s}}
             """);
     JsonNode score =
-        Cli.run("backtest", config, "lan=" + trace, "--sampling-rate", oneIn, "--json")
+        Cli.run(
+                Stream.concat(
+                        Stream.of("backtest", config, "--json"), campusTraces(folder).stream())
+                    .toArray())
             .json()
             .at("/objectives/o");
     double ratio = score.path("mean_unscored_forecast").asDouble() / (285.0 / 3082);
@@ -86,8 +90,16 @@ class TracesAccuracy {
             });
   }
 
+  /** The streams of examples/campus.yaml, as a command takes them. */
+  static List<String> campusTraces(Path folder) throws IOException {
+    return List.of(
+        "lan-a=" + stretch(folder, "bellcore-lan", 0),
+        "lan-b=" + stretch(folder, "bellcore-lan", 1500),
+        "xr=" + stretch(folder, "xr-offload", 0));
+  }
+
   /** 500 seconds of a trace, moved to start at 0. */
-  private Path stretch(String trace, int from) throws IOException {
+  private static Path stretch(Path folder, String trace, int from) throws IOException {
     try (BufferedReader all = Outside.trace(trace)) {
       List<String> lines = new ArrayList<>(List.of(all.readLine()));
       all.lines()
