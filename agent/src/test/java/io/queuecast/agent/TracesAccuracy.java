@@ -66,13 +66,7 @@ class TracesAccuracy {
                 + "s\n"
                 + Files.readString(Outside.ROOT.resolve("examples/campus.yaml")));
     JsonNode scores =
-        Cli.run(
-                "backtest",
-                config,
-                "lan-a=" + stretch("bellcore-lan", 0),
-                "lan-b=" + stretch("bellcore-lan", 1500),
-                "xr=" + stretch("xr-offload", 0),
-                "--json")
+        Cli.run(Stream.concat(Stream.of("backtest", config, "--json"), campusTraces(folder).stream()).toArray())
             .json()
             .get("objectives");
     scores.properties().forEach(score -> print(score.getKey(), score.getValue()));
