@@ -4,6 +4,7 @@ import io.queuecast.Internal;
 import io.queuecast.forecast.input.PendingArrivals;
 import io.queuecast.forecast.input.StreamTotals;
 import io.queuecast.forecast.plan.GroupPlan;
+import io.queuecast.forecast.plan.Workers;
 import io.queuecast.forecast.score.ObjectiveScore;
 import io.queuecast.forecast.truth.QueueTotals;
 import io.queuecast.network.Network;
@@ -40,6 +41,7 @@ public final class Forecaster {
   private @Nullable Window window;
 
   private int stride = 1;
+  private Workers workers = Workers.ONE;
   private long endedNanos = Long.MIN_VALUE;
   private long skipUntilNanos = Long.MIN_VALUE;
 
@@ -158,6 +160,15 @@ public final class Forecaster {
     stride = steps;
   }
 
+  /**
+   * Has the group's queues fitted and solved side by side: in the fork-join pool of the thread that
+   * ends a step, or else in the common one. The forecasts stay the same. The watchdog is then
+   * called from several threads at once.
+   */
+  public void useAllCores() {
+    workers = Workers.ALL;
+  }
+
   /** Ends every step that is over by this time: no arrival before it is still to come. */
   public void advanceTo(long timeNanos) {
     long step = plan.timing().stepNanos();
@@ -170,7 +181,8 @@ public final class Forecaster {
           current.step(
               pending.take(endedNanos),
               endedNanos + step <= skipUntilNanos
-                  || (current.steps() + 1 - plan.timing().windowSteps()) % stride != 0);
+                  || (current.steps() + 1 - plan.timing().windowSteps()) % stride != 0,
+              workers);
       endedNanos += step;
       // An empty window has nothing to forget, so a silence of any length costs the same.
       window = current.isSilent() ? null : current;
@@ -243,6 +255,7 @@ public final class Forecaster {
             .orElse(null);
     snapshot.objectives().forEach(own -> ledger.scores().forEach(score -> score.restoreIfOwn(own)));
     snapshot.queues().forEach(own -> ledger.totals().forEach(queue -> queue.restoreIfOwn(own)));
-    return Optional.ofNullable(window).map(own -> own.forecast(endedNanos <= skipUntilNanos));
+    return Optional.ofNullable(window)
+        .map(own -> own.forecast(endedNanos <= skipUntilNanos, workers));
   }
 }

@@ -5,11 +5,13 @@ import io.queuecast.forecast.input.ReplayBudget;
 import io.queuecast.forecast.input.StepArrivals;
 import io.queuecast.forecast.input.StreamTotals;
 import io.queuecast.forecast.input.Verdicts;
+import io.queuecast.forecast.model.KeptModels;
 import io.queuecast.forecast.model.ObjectiveModel;
 import io.queuecast.forecast.model.QueueFit;
 import io.queuecast.forecast.model.Solution;
 import io.queuecast.forecast.plan.ConfigFingerprint;
 import io.queuecast.forecast.plan.GroupPlan;
+import io.queuecast.forecast.plan.Workers;
 import io.queuecast.forecast.report.Reporter;
 import io.queuecast.forecast.score.ObjectiveScore;
 import io.queuecast.forecast.truth.Replay;
@@ -19,6 +21,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntFunction;
 
 /**
  * A group's latest steps, from when its traffic began or resumed. It joins the stages that each
@@ -70,14 +73,14 @@ final class Window {
    *
    * @param skipped whether to leave it unsolved
    */
-  Report step(StepArrivals arrivals, boolean skipped) {
+  Report step(StepArrivals arrivals, boolean skipped, Workers workers) {
     endedNanos += plan.timing().stepNanos();
     lastHeardNanos = arrivals.isSilent() ? lastHeardNanos : endedNanos;
     judge(arrivals);
     replay.play(arrivals, input.verdicts().links(), endedNanos);
-    fits.forEach(QueueFit::refit);
+    workers.run(fits.size(), queue -> fits.get(queue).endStep(endedNanos));
     scores.forEach(ObjectiveScore::endStep);
-    return forecast(skipped);
+    return forecast(skipped, workers);
   }
 
   private void judge(StepArrivals arrivals) {
@@ -91,23 +94,31 @@ final class Window {
   }
 
   /** Solves, scores and reports the step that begins now. Doing so again changes nothing. */
-  Report forecast(boolean skipped) {
+  Report forecast(boolean skipped, Workers workers) {
     ForecastState state = state(skipped);
+    IntFunction<Optional<UnresolvedReason>> reason =
+        objective -> input.verdicts().objectives().get(objective).reason();
+    List<Solution> solutions =
+        workers.map(
+            scores.size(),
+            objective ->
+                reason.apply(objective).isPresent()
+                    ? Solution.none(ForecastState.UNRESOLVED)
+                    : state == ForecastState.READY
+                        ? models.get(objective).solve()
+                        : Solution.none(state));
     List<Forecast> forecasts = new ArrayList<>();
     for (int objective = 0; objective < scores.size(); objective++) {
-      Optional<UnresolvedReason> reason = input.verdicts().objectives().get(objective).reason();
-      Solution solution =
-          reason.isPresent()
-              ? Solution.none(ForecastState.UNRESOLVED)
-              : state == ForecastState.READY ? models.get(objective).solve() : Solution.none(state);
-
       Forecast forecast =
           scores
               .get(objective)
-              .forecast(endedNanos, solution, models.get(objective).load(endedNanos));
-      forecasts.add(reason.map(forecast::unresolved).orElse(forecast));
+              .forecast(endedNanos, solutions.get(objective), models.get(objective).load());
+      forecasts.add(reason.apply(objective).map(forecast::unresolved).orElse(forecast));
     }
-    return reporter.report(endedNanos, List.copyOf(forecasts), state == ForecastState.READY);
+    Report report =
+        reporter.report(endedNanos, List.copyOf(forecasts), state == ForecastState.READY, workers);
+    fits.forEach(fit -> fit.kept().ifPresent(KeptModels::release));
+    return report;
   }
 
   private ForecastState state(boolean skipped) {
@@ -184,7 +195,7 @@ final class Window {
     window.input.restore(saved.input());
     window.replay.restore(saved.replay());
     for (int queue = 0; queue < window.fits.size(); queue++) {
-      window.fits.get(queue).restore(saved.fits().get(queue));
+      window.fits.get(queue).restore(saved.fits().get(queue), endedNanos);
     }
     return Optional.of(window).filter(own -> own.fits.stream().allMatch(QueueFit::isFineEnough));
   }

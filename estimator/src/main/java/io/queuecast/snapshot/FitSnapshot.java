@@ -7,7 +7,8 @@ import java.util.Optional;
  * One link's two sliding fits: the MMPP over slots of time, and the D-BMAP over frames.
  *
  * @param slots in a step
- * @param failed whether the last refit did
+ * @param failed whether the last renewal did
+ * @param renewed empty before the first step, and in state from version 1
  */
 @SuppressWarnings("ArrayRecordComponent") // A snapshot is written or read, never compared.
 public record FitSnapshot(
@@ -18,7 +19,27 @@ public record FitSnapshot(
     long framesSeen,
     boolean failed,
     Optional<Result> spreadResult,
-    Optional<Result> batchResult) {
+    Optional<Result> batchResult,
+    Optional<Renewed> renewed) {
+
+  /**
+   * What the window showed when the models were last renewed.
+   *
+   * @param utilization since the traffic last shifted, as is the loss ratio
+   * @param fullness the longest delay, over the buffer's time or the delay limit
+   * @param reach the work up to which an unlimited buffer is solved
+   * @param blocked the chance of waiting for another queue's packet, which takes so many seconds
+   */
+  public record Renewed(
+      long timeNanos,
+      boolean sampled,
+      double utilization,
+      double lossRatio,
+      double fullness,
+      double reach,
+      double blocked,
+      double blockingSeconds) {}
+
   /**
    * A fit's window.
    *
@@ -34,7 +55,9 @@ public record FitSnapshot(
       Optional<Chain> chain,
       long steps,
       long sinceShift,
-      int challenges) {}
+      int challenges,
+      long renewedAt,
+      long challengedAt) {}
 
   /** A hidden Markov chain's parameters. */
   public record Chain(double[][] transitions, double[] means, double[] variances, double quantum) {}

@@ -206,7 +206,8 @@ final class ForecasterVersion1 {
         in.integer(),
         in.flag(),
         in.optional(result),
-        in.optional(result));
+        in.optional(result),
+        Optional.empty());
   }
 
   private FitSnapshot.Sliding sliding(int columns) {
@@ -218,7 +219,9 @@ final class ForecasterVersion1 {
         in.optional(this::chain),
         in.integer(),
         in.integer(),
-        in.small());
+        in.small(),
+        0,
+        0);
   }
 
   private FitSnapshot.Chain chain() {

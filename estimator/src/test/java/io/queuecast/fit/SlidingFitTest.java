@@ -32,7 +32,10 @@ class SlidingFitTest {
           counts.add(slot, 0, 500);
         }
       }
-      fitted = fit.add(counts, 1);
+      if (fit.add(counts) || step % 5 == 4) {
+        fit.renew(1);
+      }
+      fitted = fit.fitted();
     }
     return fitted.orElseThrow();
   }
@@ -66,6 +69,10 @@ class SlidingFitTest {
 
   @Test
   void silenceHasNoModel() {
-    assertThat(new SlidingFit(Shape.SPREAD, 60).add(new SlotCounts(10, 0), 1)).isEmpty();
+    SlidingFit fit = new SlidingFit(Shape.SPREAD, 60);
+    fit.add(new SlotCounts(10, 0));
+    fit.renew(1);
+
+    assertThat(fit.fitted()).isEmpty();
   }
 }

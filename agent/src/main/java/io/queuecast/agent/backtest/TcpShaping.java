@@ -22,7 +22,8 @@ import java.util.stream.IntStream;
 
 /**
  * Notices TCP that was captured on a link of another rate than the configured one. TCP settles at
- * its bottleneck's rate, so tenths of a second pile up there.
+ * its bottleneck's rate, so tenths of a second pile up there, and few lie above. Only tenths that
+ * one connection dominates count: the sum of many piles up at its mean.
  */
 public final class TcpShaping {
   private static final long TENTH_NANOS = 100_000_000;
@@ -33,19 +34,19 @@ public final class TcpShaping {
   /** Rates are counted in bins of this share, and a pile is so many bins either way. */
   private static final double BIN = 0.01;
 
-  private static final int PILE = 3;
+  private static final int PILE = 12;
 
   /**
-   * A pile holds so many tenths, this share of all, and so many times as many as the same width
-   * beside it.
+   * A pile holds so many tenths and this share of their bytes, and so many times the bytes of the
+   * same width a pile further up.
    */
   private static final int FEWEST_TENTHS = 30;
 
-  private static final double LEAST_SHARE = 0.08;
-  private static final double CONTRAST = 1.6;
+  private static final double LEAST_SHARE = 0.15;
+  private static final double CONTRAST = 1.5;
 
   /** A pile within this share of a link's rate is that link's. */
-  private static final double SAME = 0.1;
+  private static final double SAME = 0.2;
 
   /** All that enters at one link. */
   private static final class Entry {
@@ -54,10 +55,13 @@ public final class TcpShaping {
     long tenth;
     long packets;
     double bytes;
-    double tcpBytes;
+    final Map<Long, Double> byConnection = new HashMap<>();
 
-    int within(int from, int to) {
-      return IntStream.rangeClosed(from, to).map(bin -> tenths.getOrDefault(bin, 0)).sum();
+    /** The bytes of the tenths around a bin, in units of one of its own. */
+    double around(int centre, int unit) {
+      return IntStream.rangeClosed(centre - PILE, centre + PILE)
+          .mapToDouble(bin -> tenths.getOrDefault(bin, 0) * Math.exp((bin - unit) * BIN))
+          .sum();
     }
   }
 
@@ -87,18 +91,20 @@ public final class TcpShaping {
     }
     long tenth = Math.floorDiv(row.arrival().timeNanos(), TENTH_NANOS);
     if (tenth > entry.tenth) {
-      if (entry.packets >= FEWEST_PACKETS && entry.tcpBytes > entry.bytes / 3) {
+      if (entry.packets >= FEWEST_PACKETS
+          && entry.byConnection.values().stream().anyMatch(own -> own > entry.bytes / 3)) {
         entry.tenths.merge((int) Math.round(Math.log(80 * entry.bytes) / BIN), 1, Integer::sum);
       }
       entry.tenth = tenth;
       entry.packets = 0;
       entry.bytes = 0;
-      entry.tcpBytes = 0;
+      entry.byConnection.clear();
     }
     entry.packets += row.arrival().packets();
     entry.bytes += (double) row.arrival().bytes();
-    entry.tcpBytes +=
-        row.isTcp() && reacting.contains(row.stream()) ? (double) row.arrival().bytes() : 0;
+    if (row.isTcp() && reacting.contains(row.stream())) {
+      entry.byConnection.merge(row.connection(), (double) row.arrival().bytes(), Double::sum);
+    }
   }
 
   /** One for each link at which such traffic enters. */
@@ -132,19 +138,17 @@ public final class TcpShaping {
 
   /** Its bits a second. */
   private static Optional<Double> pile(Entry entry) {
-    int all = entry.tenths.values().stream().mapToInt(Integer::intValue).sum();
-    int width = 2 * PILE + 1;
+    double all =
+        entry.tenths.entrySet().stream()
+            .mapToDouble(bin -> bin.getValue() * Math.exp(bin.getKey() * BIN))
+            .sum();
     return entry.tenths.keySet().stream()
-        .max(Comparator.comparingInt(bin -> entry.within(bin - PILE, bin + PILE)))
+        .max(Comparator.comparingDouble(bin -> entry.around(bin, 0)))
         .filter(
             bin ->
-                entry.within(bin - PILE, bin + PILE)
-                    >= Math.max(
-                        Math.max(FEWEST_TENTHS, LEAST_SHARE * all),
-                        CONTRAST
-                            * (entry.within(bin - PILE - 2 * width, bin - PILE - width - 1)
-                                + entry.within(bin + PILE + width + 1, bin + PILE + 2 * width))
-                            / 2))
+                entry.around(bin, bin) >= FEWEST_TENTHS
+                    && entry.around(bin, 0)
+                        >= Math.max(LEAST_SHARE * all, CONTRAST * entry.around(bin + 4 * PILE, 0)))
         .map(bin -> Math.exp(bin * BIN));
   }
 }

@@ -174,6 +174,7 @@ public final class GroupFeed {
     this.outputs = outputs;
     forecaster =
         new Forecaster(group, config.timing(), this::report, outputs.outcomes(), new Guard());
+    forecaster.useAllCores();
     clock =
         new EventClock(config.timing(), config.graceNanos(), config.staleAfter(), new Decisions());
     for (int index = 0; index < group.streams().size(); index++) {

@@ -50,7 +50,7 @@ final class SolveGuard implements Watchdog {
   }
 
   @Override
-  public Runnable watch(Objective objective) {
+  public synchronized Runnable watch(Objective objective) {
     Overruns own = overruns.computeIfAbsent(objective.name(), name -> new Overruns());
     if (own.resting > 0) {
       own.resting--;
@@ -74,7 +74,7 @@ final class SolveGuard implements Watchdog {
   }
 
   @Override
-  public void failed(String subject, RuntimeException cause) {
+  public synchronized void failed(String subject, RuntimeException cause) {
     status.add(PipelineStatus.Count.SOLVER_FAILURES, 1);
     long now = clock.millis();
     if (now - loggedAt.getOrDefault(subject, now - QUIET_MILLIS) >= QUIET_MILLIS) {

@@ -5,6 +5,7 @@ import io.queuecast.fit.SlotModel;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.snapshot.FitSnapshot;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
@@ -21,6 +22,14 @@ public final class Fitted {
   private final double[] filtered;
   private final SlotModel model;
   private final double[] nextPhase;
+
+  private Fitted(Fitted earlier, double[] filtered) {
+    chain = earlier.chain;
+    sums = earlier.sums;
+    model = earlier.model;
+    this.filtered = filtered;
+    nextPhase = Vectors.times(filtered, chain.transitions);
+  }
 
   Fitted(HiddenChain chain, double slotSeconds, PhaseSums sums, double[] filtered) {
     this.chain = chain.copy();
@@ -74,6 +83,21 @@ public final class Fitted {
         perSlot.applyAsDouble(SlotCounts.PACKETS),
         sums.slots[i],
         streams);
+  }
+
+  /** The E step over the next step's slots, of which there must be one. */
+  ForwardBackward expect(SlotCounts step) {
+    return new ForwardBackward(List.of(step), chain, nextPhase);
+  }
+
+  /** The same model after those slots. */
+  Fitted after(ForwardBackward step) {
+    return new Fitted(this, step.filtered);
+  }
+
+  /** Whether so much work in a slot is far beyond what any phase brings. */
+  boolean isFarAbove(double work) {
+    return chain.isFarAbove(work, sums);
   }
 
   public SlotModel model() {

@@ -1,6 +1,5 @@
 package io.queuecast.fit.hmm;
 
-import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -28,30 +27,34 @@ final class ForwardBackward {
   /** Each slot's likelihoods, scaled so that its filter sums to 1. */
   private final double[] likelihood;
 
-  /** Runs both passes over consecutive steps, which hold at least one slot in all. */
-  ForwardBackward(List<SlotCounts> steps, HiddenChain chain) {
+  /**
+   * Runs both passes over consecutive steps, which hold at least one slot in all, from a law of the
+   * first slot's phase.
+   */
+  ForwardBackward(List<SlotCounts> steps, HiddenChain chain, double[] start) {
     m = chain.phases;
     transitions = chain.transitions;
     int slots = steps.stream().mapToInt(SlotCounts::slots).sum();
     forward = new double[slots * m];
     likelihood = new double[slots * m];
-    forward(steps, chain);
+    forward(steps, chain, start.clone());
     filtered = Arrays.copyOfRange(forward, (slots - 1) * m, slots * m);
     backward(steps, slots);
   }
 
-  private void forward(List<SlotCounts> steps, HiddenChain chain) {
+  private void forward(List<SlotCounts> steps, HiddenChain chain, double[] predicted) {
     double[] keys = new double[REMEMBERED];
     Arrays.fill(keys, -1);
-    double[][] known = new double[REMEMBERED][m + 1];
+    double[][] known = new double[REMEMBERED][];
     double[] columns =
         Arrays.stream(Vectors.transpose(transitions)).flatMapToDouble(Arrays::stream).toArray();
-    double[] predicted = MarkovChains.stationary(transitions);
+
     double product = 1;
     int at = 0;
     for (SlotCounts step : steps) {
       for (double work : step.columns[SlotCounts.WORK]) {
         int key = (((int) work) * 0x9E3779B9) >>> 24;
+        known[key] = known[key] == null ? new double[m + 1] : known[key];
         double[] own = known[key];
         if (keys[key] != work) {
           keys[key] = work;

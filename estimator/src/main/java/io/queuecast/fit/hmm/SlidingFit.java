@@ -1,6 +1,7 @@
 package io.queuecast.fit.hmm;
 
 import io.queuecast.fit.Shape;
+import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.snapshot.FitSnapshot;
 import java.util.ArrayList;
@@ -14,9 +15,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a hidden Markov model fitted to a sliding window of slots, by a round of EM a step from the
- * last fit. Now and then a fit from scratch, with more, fewer or as many phases, challenges it
- * under Akaike's criterion. Not safe for use by several threads.
+ * Keeps a hidden Markov model fitted to a sliding window of slots, by a few rounds of EM from the
+ * last fit whenever it is renewed. In between, each step only follows the phase through its own
+ * slots. Now and then a fit from scratch, with more, fewer or as many phases, challenges it under
+ * Akaike's criterion. Not safe for use by several threads.
  *
  * <p>Memory and time are bounded at any rate. Only the newest slots are kept and weighed again.
  * Older steps stay in the window as the statistics they last produced, which makes this the
@@ -35,7 +37,10 @@ public final class SlidingFit {
   private static final int[] LADDER = {1, 2, 3, 4, 6, 8};
 
   /** A challenge costs a fit from scratch. Three in a row try fewer, as many and more phases. */
-  private static final int CHALLENGES_A_WINDOW = 4;
+  private static final int CHALLENGES_A_WINDOW = 3;
+
+  /** A renewal has a round for each step since the last, up to so many. */
+  private static final int RENEWAL_ROUNDS = 3;
 
   /** What the steps before a shift still count for: their rare bursts are worth remembering. */
   private static final double BEFORE_SHIFT = 0.03;
@@ -60,7 +65,10 @@ public final class SlidingFit {
 
   private @Nullable HiddenChain present;
   private List<PhaseSums> keptSums = new ArrayList<>();
+  private Optional<Fitted> fitted = Optional.empty();
   private long steps;
+  private long renewedAt;
+  private long challengedAt;
   private long sinceShift = Long.MAX_VALUE / 2;
   private int challenges;
 
@@ -84,55 +92,119 @@ public final class SlidingFit {
     return new Fitted(best.chain, slotSeconds, best.sums, best.expected.filtered);
   }
 
-  /** Slides the window on by one step and refits. Empty while the window holds no traffic. */
-  public Optional<Fitted> add(SlotCounts step, double slotSeconds) {
+  /**
+   * Slides the window on by one step, and follows the phase through it.
+   *
+   * @return whether the fit no longer holds, and must be renewed: traffic has begun, ended or
+   *     shifted, a burst is far above every phase, or the window has grown much fuller
+   */
+  public boolean add(SlotCounts step) {
     slide(step);
-    noise = shape == Shape.SPREAD ? Pacing.noise(kept) : 1;
     sinceShift =
         shifts.add(Vectors.sum(step.columns[SlotCounts.WORK]))
             ? ShiftDetector.STEPS
             : sinceShift + 1;
-    boolean heard =
-        kept.stream().anyMatch(counts -> Vectors.sum(counts.columns[SlotCounts.WORK]) > 0);
-    if (!heard
+    if (!isHeard()
         && (present == null
             || kept.stream().allMatch(counts -> counts.slots() == 0)
             || settled.stream().allMatch(sums -> sums.total(SlotCounts.WORK) == 0))) {
+      boolean ended = fitted.isPresent();
       present = null;
+      fitted = Optional.empty();
       settled.clear();
       keptSums.clear();
-      return Optional.empty();
+      return ended;
     }
+    steps++;
+    if (present == null || fitted.isEmpty()) {
+      return true;
+    } else if (step.slots() == 0) {
+      keptSums.add(new PhaseSums(present.phases, step.columns.length));
+    } else {
+      ForwardBackward expected = fitted.get().expect(step);
+      keptSums.addAll(expected.sums);
+      fitted = Optional.of(fitted.get().after(expected));
+    }
+    // After a shift, the steps since then double between renewals.
+    boolean settling =
+        sinceShift < windowSteps
+            && sinceShift % ShiftDetector.STEPS == 0
+            && Long.bitCount(sinceShift / ShiftDetector.STEPS) == 1;
+    return hasGrown() || settling || fitted.get().isFarAbove(lastPeak());
+  }
+
+  private boolean isHeard() {
+    for (int step = kept.size() - 1; step >= 0; step--) {
+      if (Vectors.sum(kept.get(step).columns[SlotCounts.WORK]) > 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * As the window first fills, the fit starts afresh whenever that has grown fourfold, and once it
+   * is full.
+   */
+  private boolean hasGrown() {
+    return steps == windowSteps
+        || (steps < windowSteps
+            && Long.bitCount(steps) == 1
+            && Long.numberOfTrailingZeros(steps) % 2 == 0);
+  }
+
+  private double lastPeak() {
+    SlotCounts step = kept.get(kept.size() - 1);
+    return step.slots() == 0 ? 0 : Vectors.max(step.columns[SlotCounts.WORK]);
+  }
+
+  /** Fits the window as it now is, if it holds any traffic. */
+  public void renew(double slotSeconds) {
+    boolean heard = isHeard();
     HiddenChain last = present;
-    present = null; // Should this fit fail, the next starts afresh, without the sums of this chain.
+    if (!heard && last == null) {
+      return;
+    }
+    // Should this fit fail, the next starts afresh, without the sums of this chain.
+    present = null;
+    fitted = Optional.empty();
     if (last == null) {
       settled.clear();
     }
-    boolean outgrown = !settled.isEmpty() || (long) step.slots() * windowSteps > KEPT_SLOTS;
+    noise = shape == Shape.SPREAD ? Pacing.noise(kept) : 1;
+    boolean outgrown =
+        !settled.isEmpty() || (long) kept.get(kept.size() - 1).slots() * windowSteps > KEPT_SLOTS;
+    boolean shifted = sinceShift == ShiftDetector.STEPS;
     Attempt fit;
-    // As the window first fills, start afresh whenever it has grown fourfold, and once it is full.
-    boolean grown =
-        ++steps == windowSteps
-            || (steps < windowSteps
-                && Long.bitCount(steps) == 1
-                && Long.numberOfTrailingZeros(steps) % 2 == 0);
-    if (last == null
-        || (heard && settled.isEmpty() && (grown || sinceShift == ShiftDetector.STEPS))) {
+    if (last == null || (heard && settled.isEmpty() && (hasGrown() || shifted))) {
       fit = outgrown ? cold(mostPhases()) : bestOnLadder();
+      challengedAt = steps;
     } else {
+      last.reviveUnusedPhase(
+          total(last, Stream.concat(settled.stream(), keptSums.stream()).toList()), kept);
       fit = round(last, true);
-      if (heard
-          && (steps % Math.max(1, windowSteps / CHALLENGES_A_WINDOW) == 0
-              || sinceShift == ShiftDetector.STEPS)) {
+      for (long round = 1; round < Math.min(RENEWAL_ROUNDS, steps - renewedAt); round++) {
+        fit = round(last, true);
+      }
+      boolean mayWin = heard && (settled.isEmpty() || sinceShift < windowSteps);
+      if (mayWin && (shifted || steps - challengedAt >= windowSteps / CHALLENGES_A_WINDOW)) {
         fit = challenge(fit, outgrown);
+        challengedAt = steps;
       }
     }
-    fit = withPhaseForRareBurst(fit, step);
+    fit = withPhaseForRareBurst(fit);
     present = fit.chain;
+    renewedAt = steps;
     keptSums = new ArrayList<>(fit.expected.sums);
-    Fitted fitted = new Fitted(fit.chain, slotSeconds, fit.sums, fit.expected.filtered);
-    fit.chain.reviveUnusedPhase(fit.sums, kept);
-    return Optional.of(fitted);
+    fitted = Optional.of(new Fitted(fit.chain, slotSeconds, fit.sums, fit.expected.filtered));
+  }
+
+  /**
+   * The model as it was last renewed, with the phase as it is now. Empty while the window holds no
+   * traffic.
+   */
+  public Optional<Fitted> fitted() {
+    return fitted;
   }
 
   public FitSnapshot.Sliding snapshot() {
@@ -144,11 +216,16 @@ public final class SlidingFit {
         Optional.ofNullable(present).map(HiddenChain::snapshot),
         steps,
         sinceShift,
-        challenges);
+        challenges,
+        renewedAt,
+        challengedAt);
   }
 
   /** Takes up where another fit left off. This one must have had no step. */
-  public void restore(FitSnapshot.Sliding saved) {
+  public void restore(FitSnapshot.Sliding saved, Optional<FitSnapshot.Result> result) {
+    fitted = result.map(own -> Fitted.of(shape, own));
+    renewedAt = saved.renewedAt();
+    challengedAt = saved.challengedAt();
     shifts.restore(saved.stepWork());
     saved.kept().forEach(columns -> kept.add(new SlotCounts(columns)));
     saved.settled().forEach(sums -> settled.add(new PhaseSums(sums)));
@@ -169,8 +246,8 @@ public final class SlidingFit {
    * moves the likelihood, so EM would fold it into the nearest phase, although it is the very slot
    * that loses.
    */
-  private Attempt withPhaseForRareBurst(Attempt fit, SlotCounts step) {
-    double burst = step.slots() == 0 ? 0 : Vectors.max(step.columns[SlotCounts.WORK]);
+  private Attempt withPhaseForRareBurst(Attempt fit) {
+    double burst = lastPeak();
     if (fit.chain.phases < 2 || !fit.chain.isFarAbove(burst, fit.sums)) {
       return fit;
     }
@@ -236,16 +313,22 @@ public final class SlidingFit {
   }
 
   private Attempt round(HiddenChain chain, boolean withSettled) {
-    ForwardBackward expected = new ForwardBackward(kept, chain);
+    ForwardBackward expected =
+        new ForwardBackward(kept, chain, MarkovChains.stationary(chain.transitions));
     List<PhaseSums> window =
         withSettled
             ? Stream.concat(settled.stream(), expected.sums.stream()).toList()
             : expected.sums;
+    PhaseSums sums = total(chain, window);
+    chain.maximize(sums, noise);
+    return new Attempt(chain, expected, sums);
+  }
+
+  private PhaseSums total(HiddenChain chain, List<PhaseSums> window) {
     PhaseSums sums = new PhaseSums(chain.phases, kept.get(0).columns.length);
     for (int i = 0; i < window.size(); i++) {
       sums.add(window.size() - i > sinceShift ? BEFORE_SHIFT : 1, window.get(i));
     }
-    chain.maximize(sums, noise);
-    return new Attempt(chain, expected, sums);
+    return sums;
   }
 }

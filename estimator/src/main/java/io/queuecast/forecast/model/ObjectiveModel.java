@@ -26,6 +26,11 @@ public final class ObjectiveModel {
   private final ObjectivePlan own;
   private final List<QueueFit> fits;
 
+  /** The models of its queues on which it was last solved, and the parts that they gave. */
+  private List<KeptModels> solvedOn = List.of();
+
+  private List<ObjectiveParts.Part> parts = List.of();
+
   /** The fits are those of all the group's queues. */
   public ObjectiveModel(GroupPlan plan, ObjectivePlan own, List<QueueFit> fits) {
     this.plan = plan;
@@ -45,11 +50,11 @@ public final class ObjectiveModel {
         .orElse(Solution.none(ForecastState.FAILED));
   }
 
-  /** That of the busiest of the objective's queues, as the step that ends at this time left it. */
-  public Load load(long timeNanos) {
+  /** That of the busiest of the objective's queues, as the last step left it. */
+  public Load load() {
     return own.queues().stream()
         .sorted()
-        .map(queue -> fits.get(queue).load(timeNanos))
+        .map(queue -> fits.get(queue).load())
         .reduce(Load::busier)
         .orElse(Load.IDLE);
   }
@@ -67,31 +72,33 @@ public final class ObjectiveModel {
   }
 
   private double packetsPerSecond(QueueFit fit) {
-    return fit.window.packets(place(fit)) / fit.window.seconds();
+    return fit.requireKept().packetsPerSecond(place(fit));
   }
 
   private Map<Shape, LongFunction<Violation>> solveEachShape() {
     Runnable deadlineCheck = plan.watchdog().watch(own.objective());
-    own.queues().forEach(queue -> fits.get(queue).requireFit());
-    List<ObjectiveParts.Part> parts = parts();
+    List<KeptModels> present =
+        own.queues().stream().map(queue -> fits.get(queue).requireKept()).toList();
+    if (!present.equals(solvedOn)) {
+      parts = parts();
+      solvedOn = present;
+    }
     Map<Shape, LongFunction<Violation>> byShape = new EnumMap<>(Shape.class);
     for (Shape shape : Shape.values()) {
       if (shape == Shape.SPREAD
-          || parts.stream().anyMatch(part -> fits.get(part.queue()).has(shape))) {
-        byShape.put(shape, solveParts(parts, shape, deadlineCheck));
+          || parts.stream().anyMatch(part -> fits.get(part.queue()).requireKept().has(shape))) {
+        byShape.put(shape, solveParts(shape, deadlineCheck));
       }
     }
     return byShape;
   }
 
-  private LongFunction<Violation> solveParts(
-      List<ObjectiveParts.Part> parts, Shape shape, Runnable deadlineCheck) {
+  private LongFunction<Violation> solveParts(Shape shape, Runnable deadlineCheck) {
     List<LongFunction<List<Violation>>> each = new ArrayList<>();
     for (ObjectiveParts.Part part : parts) {
       QueueFit fit = fits.get(part.queue());
       List<Outlook> outlooks =
-          part.solve(
-              fit.model(shape).orElseThrow(), plan.timing().leadNanos() / 1e9, deadlineCheck);
+          fit.requireKept().solve(part, shape, plan.timing().leadNanos() / 1e9, deadlineCheck);
       LongFunction<Start> starts = fit.starts(shape);
       each.add(
           time -> {
@@ -106,7 +113,7 @@ public final class ObjectiveModel {
   private List<ObjectiveParts.Part> parts() {
     Criterion criterion = own.objective().criterion();
     if (own.isOnLink() && own.queues().size() == 1) {
-      return entries().get(0).has(Shape.SPREAD)
+      return entries().get(0).requireKept().has(Shape.SPREAD)
           ? List.of(
               new ObjectiveParts.Part(own.queues().get(0), QueuePlan.ALL, 0, List.of(criterion)))
           : List.of();
@@ -114,7 +121,8 @@ public final class ObjectiveModel {
     Map<ObjectiveParts.Hop, Double> rates = new LinkedHashMap<>();
     for (int queue : own.queues().stream().sorted().toList()) {
       QueueFit fit = fits.get(queue);
-      fit.longRun(place(fit))
+      fit.requireKept()
+          .longRun(place(fit))
           .ifPresent(
               run ->
                   rates.put(

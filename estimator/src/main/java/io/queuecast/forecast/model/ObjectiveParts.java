@@ -1,11 +1,8 @@
 package io.queuecast.forecast.model;
 
+import io.queuecast.forecast.LinkReport;
 import io.queuecast.forecast.plan.QueuePlan;
 import io.queuecast.horizon.Criterion;
-import io.queuecast.horizon.Outlook;
-import io.queuecast.horizon.slotted.Discretization;
-import io.queuecast.horizon.slotted.ModelledLink;
-import io.queuecast.horizon.slotted.SlottedQueue;
 import io.queuecast.network.Link;
 import io.queuecast.network.PacketStream;
 import io.queuecast.network.path.Journey;
@@ -28,21 +25,12 @@ public final class ObjectiveParts {
    * @param place the objective's stream among the queue's own, or {@link QueuePlan#ALL}
    * @param bystanders the packets a second that count too, and are in other queues
    */
-  public record Part(int queue, int place, double bystanders, List<Criterion> criteria) {
-    public List<Outlook> solve(ModelledLink model, double leadSeconds, Runnable deadlineCheck) {
-      SlottedQueue counted = model.counting(stream -> place < 0 || stream == place, bystanders);
-      return criteria.stream()
-          .map(
-              criterion ->
-                  counted.solve(criterion, Discretization.LIVE, leadSeconds, deadlineCheck))
-          .toList();
-    }
-  }
+  public record Part(int queue, int place, double bystanders, List<Criterion> criteria) {}
 
   /**
    * What one queue does to the objective's packets in the long run. Its link has that queue alone.
    */
-  public record Hop(int queue, Link link, int place, ModelledLink.LongRun run) {}
+  public record Hop(int queue, Link link, int place, LinkReport.Predicted run) {}
 
   /** A queue whose loss is below this share of the worst is left out. */
   private static final double NEGLIGIBLE = 1e-3;
@@ -50,7 +38,17 @@ public final class ObjectiveParts {
   /** Over several queues, each one's loss is told apart in so many amounts. Each is a solution. */
   private static final int MOST_CLASSES = 3;
 
+  /**
+   * What other queues contribute to a part is rounded down to a step of this share, so that it is
+   * not solved again each time that one of them is renewed.
+   */
+  private static final double STEP = 0.03;
+
   private ObjectiveParts() {}
+
+  private static double rounded(double value) {
+    return value > 0 ? Math.exp(STEP * Math.floor(Math.log(value) / STEP)) : 0;
+  }
 
   /**
    * Shares out a criterion for all of a link's packets, given each of its queues' packets a second.
@@ -74,7 +72,7 @@ public final class ObjectiveParts {
                 new Part(
                     hop.queue,
                     hop.place,
-                    Math.max(0, rate - rates.getOrDefault(hop, 0.0)),
+                    rounded(Math.max(0, rate - rates.getOrDefault(hop, 0.0))),
                     criteria))
         .toList();
   }
@@ -108,7 +106,8 @@ public final class ObjectiveParts {
                             * (other.link.latencySeconds()
                                 + (other.equals(hop) ? 0 : other.run.delaySeconds())))
                 .sum();
-        limits.put(hop, Math.max(1e-6 * whole.delaySeconds(), whole.delaySeconds() - spent));
+        double left = Math.max(1e-6 * whole.delaySeconds(), whole.delaySeconds() - spent);
+        limits.put(hop, hops.size() == 1 ? left : rounded(left));
       } else if (visits.applyAsDouble(hop) * hop.run.lossRatio() >= NEGLIGIBLE * worst
           && !(hop.link.buffer() instanceof Buffer.Unlimited)) {
         limits.put(hop, Double.POSITIVE_INFINITY);

@@ -139,9 +139,8 @@ final class OtherQueues {
     return taken;
   }
 
-  /** Splits a model that was fitted to the counts. */
-  Split split(SlotModel fitted) {
-    Leftover all = unshared();
+  /** Splits a model that was fitted to the counts. The leftover is as {@link #unshared} gave it. */
+  Split split(SlotModel fitted, Leftover all) {
     if (!takeFromIt) {
       return new Split(fitted, Collections.nCopies(fitted.phases().size(), all));
     }

@@ -13,24 +13,21 @@ import io.queuecast.forecast.plan.QueuePlan;
 import io.queuecast.forecast.truth.QueueWindow;
 import io.queuecast.forecast.truth.Replay;
 import io.queuecast.horizon.Start;
+import io.queuecast.horizon.slotted.Leftover;
 import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.numerics.Matrices;
 import io.queuecast.numerics.Require;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.simulation.link.Backlog;
 import io.queuecast.snapshot.FitSnapshot;
-import java.util.Collections;
 import java.util.EnumMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import java.util.function.DoubleFunction;
 import java.util.function.IntFunction;
 import java.util.function.LongFunction;
 import java.util.function.LongToDoubleFunction;
-import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Fits models to the arrivals that the replay brings to one queue. Those have already been thinned
@@ -70,7 +67,7 @@ public final class QueueFit implements Replay.QueueListener {
   private final GroupPlan whole;
   private final int neededSlots;
   private Optional<SlotModel> declared;
-  private boolean failed;
+
   private final SlidingFit spreadFit;
   private final Frames frames;
   private SlidingFit batchFit;
@@ -81,17 +78,12 @@ public final class QueueFit implements Replay.QueueListener {
   private int presentSlot;
 
   private long slotLastsUntil;
-  private final Map<Shape, Fitted> fits = new EnumMap<>(Shape.class);
+  private final Renewals renewals;
+  private final double scaleSeconds;
+  private Load load = Load.IDLE;
 
-  /** Each on a share of the buffer. */
-  private final Map<Shape, DoubleFunction<ModelledLink>> onShares = new EnumMap<>(Shape.class);
-
-  private final Map<Shape, ModelledLink> models = new EnumMap<>(Shape.class);
-
-  /**
-   * The same on their usable buffers. Finding those takes solutions, which a skipped step saves.
-   */
-  private final Map<Shape, ModelledLink> anchored = new EnumMap<>(Shape.class);
+  /** Null before the first step, and after a renewal that failed. */
+  private @Nullable KeptModels kept;
 
   /**
    * Starts with no model.
@@ -108,7 +100,9 @@ public final class QueueFit implements Replay.QueueListener {
     backlog = replay.backlog(queue);
     nanosPerWork = 1e9 * plan.secondsPerWork();
     // Loss happens at the buffer's time scale: slots are half the time it takes to drain.
-    double wanted = Math.ceil(2 * timing.stepNanos() / 1e9 / plan.scaleSeconds(packetBytes));
+    scaleSeconds = plan.scaleSeconds(packetBytes);
+    renewals = new Renewals(timing, plan.title());
+    double wanted = Math.ceil(2 * timing.stepNanos() / 1e9 / scaleSeconds);
     neededSlots = (int) Math.max(FEWEST_SLOTS, Math.min(MOST_SLOTS, wanted));
     othersOnSlots = slots -> new OtherQueues(whole, queue, replay, slots);
     others = othersOnSlots.apply(neededSlots);
@@ -150,8 +144,11 @@ public final class QueueFit implements Replay.QueueListener {
     return timing.stepNanos() / 1e9 / counts.slots();
   }
 
-  /** Slides the models' window over the step that has been replayed. */
-  public void refit() {
+  /**
+   * Slides the models' window over the step that has been replayed, which ends at this time, and
+   * renews them if that is due.
+   */
+  public void endStep(long timeNanos) {
     slotLastsUntil = 0;
     SlotCounts step = counts;
     window.setTaken(others.endStep(step));
@@ -160,76 +157,97 @@ public final class QueueFit implements Replay.QueueListener {
         frames
             .takeFrames()
             .filter(any -> declared.isEmpty() && !others.takeFromIt() && !isSampled.getAsBoolean());
-    fits.clear();
-    models.clear();
-    anchored.clear();
-    failed = attempt(() -> fitBoth(step, complete)).isEmpty();
+    kept = whole.attempt(plan.title(), () -> slide(step, complete, timeNanos)).orElse(null);
   }
 
-  private <T> Optional<T> attempt(Supplier<T> work) {
-    return whole.attempt(plan.title(), work);
+  private void measure(long timeNanos) {
+    double[] byStep = window.workByStep(spreadFit.steadySteps());
+    Vectors.scale(byStep, nanosPerWork / timing.stepNanos());
+    load = Load.of(byStep, isSampled.getAsBoolean() ? 0 : backlog.fill(timeNanos));
   }
 
-  /** Whether the last refit failed. */
-  public boolean hasFailed() {
-    return failed;
-  }
-
-  /** Throws if the last refit failed, so that a missing model is not taken for an idle link. */
-  void requireFit() {
-    if (failed) {
-      throw new ArithmeticException("the traffic of " + plan.title() + " could not be fitted");
-    }
-  }
-
-  private Map<Shape, ModelledLink> fitBoth(SlotCounts step, Optional<SlotCounts> complete) {
-    spreadFit.add(step, slotSeconds()).ifPresent(fitted -> fits.put(Shape.SPREAD, fitted));
+  private KeptModels slide(SlotCounts step, Optional<SlotCounts> complete, long timeNanos) {
+    boolean due = spreadFit.add(step);
+    measure(timeNanos);
+    boolean wasFramed = framesSeen >= FEWEST_FRAMES;
     if (complete.isPresent()) {
       framesSeen += complete.get().slots();
-      batchFit
-          .add(complete.get(), frames.periodSeconds())
-          .filter(any -> framesSeen >= FEWEST_FRAMES)
-          .ifPresent(fitted -> fits.put(Shape.BATCH, fitted));
+      due |= batchFit.add(complete.get());
     } else if (framesSeen > 0) {
       framesSeen = 0;
       batchFit = new SlidingFit(Shape.BATCH, timing.windowSteps());
     }
-    return buildModels();
-  }
-
-  private Map<Shape, ModelledLink> buildModels() {
-    fits.forEach((shape, fitted) -> build(shape, withDeclared(others.split(fitted.model()))));
-    declared
-        .filter(alone -> !fits.containsKey(Shape.SPREAD))
-        .ifPresent(
-            alone ->
-                build(
-                    Shape.SPREAD,
-                    new OtherQueues.Split(
-                        alone, Collections.nCopies(alone.phases().size(), others.unshared()))));
-    return models;
-  }
-
-  private OtherQueues.Split withDeclared(OtherQueues.Split fitted) {
-    return declared
-        .map(
-            more ->
-                new OtherQueues.Split(
-                    fitted.own().plus(more),
-                    fitted.leftovers().stream()
-                        .flatMap(own -> Collections.nCopies(more.phases().size(), own).stream())
-                        .toList()))
-        .orElse(fitted);
-  }
-
-  /** A queue from which others only take has no traffic to model. */
-  private void build(Shape shape, OtherQueues.Split split) {
-    if (split.own().mean(SlotModel.Phase::work) > 0) {
-      DoubleFunction<ModelledLink> onShare =
-          share -> plan.carrying(split.own(), split.leftovers(), share);
-      onShares.put(shape, onShare);
-      models.put(shape, onShare.apply(1));
+    FitSnapshot.Renewed now = renewed(timeNanos);
+    KeptModels present = kept;
+    // A queue that was empty has no model, whatever the others take.
+    boolean begun =
+        present != null && !present.has(Shape.SPREAD) && window.packets(QueuePlan.ALL) > 0;
+    if (present != null
+        && !due
+        && !begun
+        && wasFramed == framesSeen >= FEWEST_FRAMES
+        && !renewals.isDue(present.window(), now, load.spread())) {
+      return present;
     }
+    spreadFit.renew(slotSeconds());
+    if (complete.isPresent()) {
+      batchFit.renew(frames.periodSeconds());
+    }
+    return keep(now);
+  }
+
+  private FitSnapshot.Renewed renewed(long timeNanos) {
+    boolean sampled = isSampled.getAsBoolean();
+    // Samples alone hardly queue, so their delays say nothing of how far the backlog goes.
+    double longest = sampled ? timing.stepNanos() / 1e9 : window.longestDelaySeconds();
+    double reach =
+        REACH_OVER_LONGEST_DELAY * longest / plan.secondsPerWork()
+            + REACH_PACKETS
+                * window.work(QueuePlan.ALL)
+                / Math.max(1, window.packets(QueuePlan.ALL));
+    Leftover unshared = others.unshared();
+    double lossRatio = window.lossRatio(spreadFit.steadySteps());
+    return new FitSnapshot.Renewed(
+        timeNanos,
+        sampled,
+        load.utilization(),
+        lossRatio,
+        lossRatio > 0 ? 1 : Math.max(longest / scaleSeconds, load.fill()),
+        Math.max(1, reach),
+        unshared.blocked(),
+        unshared.blockingSeconds());
+  }
+
+  private KeptModels keep(FitSnapshot.Renewed renewed) {
+    Map<Shape, SlotModel> fits = new EnumMap<>(Shape.class);
+    for (Shape shape : Shape.values()) {
+      fitted(shape).ifPresent(own -> fits.put(shape, own.model()));
+    }
+    return new KeptModels(plan, fits, declared, others, renewed);
+  }
+
+  private Optional<Fitted> fitted(Shape shape) {
+    return shape == Shape.SPREAD
+        ? spreadFit.fitted()
+        : batchFit.fitted().filter(any -> framesSeen >= FEWEST_FRAMES);
+  }
+
+  /** As the last step left it. */
+  Load load() {
+    return load;
+  }
+
+  /** Its models, as they were last renewed; empty if that failed. */
+  public Optional<KeptModels> kept() {
+    return Optional.ofNullable(kept);
+  }
+
+  /** The same, or it throws, so that a missing model is not taken for an idle link. */
+  KeptModels requireKept() {
+    return kept()
+        .orElseThrow(
+            () ->
+                new ArithmeticException("the traffic of " + plan.title() + " could not be fitted"));
   }
 
   /** Whether its slots, which may have been restored, are as short as the objectives need. */
@@ -244,56 +262,31 @@ public final class QueueFit implements Replay.QueueListener {
         batchFit.snapshot(),
         frames.snapshot(),
         framesSeen,
-        failed,
-        Optional.ofNullable(fits.get(Shape.SPREAD)).map(Fitted::snapshot),
-        Optional.ofNullable(fits.get(Shape.BATCH)).map(Fitted::snapshot));
+        kept == null,
+        spreadFit.fitted().map(Fitted::snapshot),
+        batchFit.fitted().map(Fitted::snapshot),
+        kept().map(KeptModels::window));
   }
 
   /** Takes up where another fit left off, on that one's slots. This one must have had no step. */
-  public void restore(FitSnapshot saved) {
+  public void restore(FitSnapshot saved, long timeNanos) {
     Require.that(
         saved.slots() >= FEWEST_SLOTS && saved.slots() <= MOST_SLOTS, "the saved state is damaged");
     others = othersOnSlots.apply(saved.slots());
     counts = new SlotCounts(saved.slots(), others.columns());
     declared = declaredOnSlots();
-    spreadFit.restore(saved.spread());
-    batchFit.restore(saved.batch());
+    spreadFit.restore(saved.spread(), saved.spreadResult());
+    batchFit.restore(saved.batch(), saved.batchResult());
     frames.restore(saved.bursts());
     framesSeen = saved.framesSeen();
-    saved.spreadResult().ifPresent(fit -> fits.put(Shape.SPREAD, Fitted.of(Shape.SPREAD, fit)));
-    saved.batchResult().ifPresent(fit -> fits.put(Shape.BATCH, Fitted.of(Shape.BATCH, fit)));
-    failed = saved.failed() || attempt(this::buildModels).isEmpty();
-  }
-
-  /** The models of its recorded arrivals alone, by shape. */
-  public List<SlotModel> recorded() {
-    return fits.values().stream().map(fitted -> others.split(fitted.model()).own()).toList();
-  }
-
-  boolean has(Shape shape) {
-    return models.containsKey(shape);
-  }
-
-  /** The model of that shape, or else the one that always applies; empty if there is no traffic. */
-  public Optional<ModelledLink> model(Shape shape) {
-    Shape own = has(shape) ? shape : Shape.SPREAD;
-    return Optional.ofNullable(models.get(own))
-        .map(whole -> anchored.computeIfAbsent(own, same -> anchor(own, whole)));
-  }
-
-  private ModelledLink anchor(Shape shape, ModelledLink whole) {
-    double lost = isSampled.getAsBoolean() ? 0 : window.lossRatio(spreadFit.steadySteps());
-    // If this fails then so does the solution, which withdraws the forecast.
-    return attempt(
-            () -> UsableBuffer.anchor(whole, Objects.requireNonNull(onShares.get(shape)), lost))
-        .orElse(whole);
-  }
-
-  /** At the end of the step that has been replayed, which is this time. */
-  Load load(long timeNanos) {
-    double[] byStep = window.workByStep(spreadFit.steadySteps());
-    Vectors.scale(byStep, nanosPerWork / timing.stepNanos());
-    return Load.of(byStep, isSampled.getAsBoolean() ? 0 : backlog.fill(timeNanos));
+    measure(timeNanos);
+    kept =
+        saved.failed()
+            ? null
+            : whole
+                .attempt(
+                    plan.title(), () -> keep(saved.renewed().orElseGet(() -> renewed(timeNanos))))
+                .orElse(null);
   }
 
   /**
@@ -301,8 +294,8 @@ public final class QueueFit implements Replay.QueueListener {
    * in order, and only arrivals before each are looked at.
    */
   LongFunction<Start> starts(Shape shape) {
-    ModelledLink model = model(shape).orElseThrow();
-    Fitted fitted = fits.get(model.model().shape());
+    ModelledLink model = requireKept().model(shape).orElseThrow();
+    Fitted fitted = fitted(model.model().shape()).orElse(null);
     LongToDoubleFunction quanta =
         time ->
             model.quanta(
@@ -330,22 +323,5 @@ public final class QueueFit implements Replay.QueueListener {
               .orElse(own);
       return backlogUnknown ? Start.phase(phase) : Start.of(phase, quanta.applyAsDouble(time));
     };
-  }
-
-  /**
-   * The long run of one stream here, or of {@link QueuePlan#ALL}, by the model that suits the
-   * traffic.
-   */
-  public Optional<ModelledLink.LongRun> longRun(int place) {
-    // Samples alone hardly queue, so their delays say nothing of how far the backlog goes.
-    double longest =
-        isSampled.getAsBoolean() ? timing.stepNanos() / 1e9 : window.longestDelaySeconds();
-    double reach =
-        REACH_OVER_LONGEST_DELAY * longest / plan.secondsPerWork()
-            + REACH_PACKETS
-                * window.work(QueuePlan.ALL)
-                / Math.max(1, window.packets(QueuePlan.ALL));
-    return model(Shape.BATCH)
-        .map(model -> model.longRun(stream -> place < 0 || stream == place, Math.max(1, reach)));
   }
 }

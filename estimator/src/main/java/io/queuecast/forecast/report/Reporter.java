@@ -1,7 +1,6 @@
 package io.queuecast.forecast.report;
 
 import io.queuecast.fit.Shape;
-import io.queuecast.fit.SlotModel;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.LinkCounters;
 import io.queuecast.forecast.LinkReport;
@@ -12,9 +11,9 @@ import io.queuecast.forecast.input.Verdicts;
 import io.queuecast.forecast.model.QueueFit;
 import io.queuecast.forecast.plan.GroupPlan;
 import io.queuecast.forecast.plan.QueuePlan;
+import io.queuecast.forecast.plan.Workers;
 import io.queuecast.forecast.truth.QueueWindow;
 import io.queuecast.forecast.truth.Replay;
-import io.queuecast.horizon.slotted.ModelledLink;
 import io.queuecast.network.PacketStream;
 import io.queuecast.network.path.Journey;
 import java.util.Collections;
@@ -25,7 +24,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntFunction;
-import java.util.function.ToDoubleFunction;
 
 /**
  * Writes a step's {@link Report}, from the replay's totals and the long run of the fitted models.
@@ -44,25 +42,18 @@ public final class Reporter {
   }
 
   /** What the models say is left out unless they are ready. */
-  public Report report(long timeNanos, List<Forecast> forecasts, boolean ready) {
+  public Report report(long timeNanos, List<Forecast> forecasts, boolean ready, Workers workers) {
     Verdicts verdicts = input.verdicts();
     Map<String, LinkReport> links = new LinkedHashMap<>();
     Map<String, LinkCounters> counters = new LinkedHashMap<>();
+    List<Optional<LinkReport>> reports =
+        workers.map(plan.links().size(), link -> link(link, timeNanos, ready));
     for (int link = 0; link < plan.links().size(); link++) {
-      Verdict verdict = verdicts.links().get(link);
+      boolean sampled = verdicts.links().get(link).sampled();
       String name = plan.links().get(link).link().name();
       counters.put(
-          name,
-          WholeLink.counters(byQueue(link, queue -> replay.totals(queue).read(verdict.sampled()))));
-      if (verdict.complete()) {
-        links.put(
-            name,
-            WholeLink.report(
-                byQueue(
-                    link,
-                    queue ->
-                        queue(queue, timeNanos, verdict, ready && verdict.reason().isEmpty()))));
-      }
+          name, WholeLink.counters(byQueue(link, queue -> replay.totals(queue).read(sampled))));
+      reports.get(link).ifPresent(report -> links.put(name, report));
     }
     Map<String, LinkReport.Predicted> streams = new LinkedHashMap<>();
     for (PacketStream stream : plan.group().streams()) {
@@ -78,6 +69,20 @@ public final class Reporter {
         verdicts.resolutions(),
         verdicts.unresolved(),
         Collections.unmodifiableMap(counters));
+  }
+
+  /** Empty if too much of its traffic is missing. */
+  private Optional<LinkReport> link(int link, long timeNanos, boolean ready) {
+    return Optional.of(input.verdicts().links().get(link))
+        .filter(Verdict::complete)
+        .map(
+            verdict ->
+                WholeLink.report(
+                    byQueue(
+                        link,
+                        queue ->
+                            queue(
+                                queue, timeNanos, verdict, ready && verdict.reason().isEmpty()))));
   }
 
   private <T> Map<String, T> byQueue(int link, IntFunction<T> figure) {
@@ -110,11 +115,17 @@ public final class Reporter {
         all.predicted()
             .flatMap(
                 predicted ->
-                    fit.model(Shape.BATCH)
-                        .map(
-                            model ->
-                                new LinkReport.Fit(
-                                    model.model(), predicted, model.usable(), fit.recorded()))));
+                    fit.kept()
+                        .flatMap(
+                            kept ->
+                                kept.model(Shape.BATCH)
+                                    .map(
+                                        model ->
+                                            new LinkReport.Fit(
+                                                model.model(),
+                                                predicted,
+                                                model.usable(),
+                                                kept.recorded())))));
   }
 
   private LinkReport.Share share(QueueFit fit, int place, boolean trusted) {
@@ -122,24 +133,10 @@ public final class Reporter {
     return new LinkReport.Share(
         fit.window.packets(place) / seconds,
         fit.window.work(place) * fit.plan.secondsPerWork() / seconds,
-        trusted && !fit.hasFailed() ? predicted(fit, place) : Optional.empty());
-  }
-
-  private Optional<LinkReport.Predicted> predicted(QueueFit fit, int place) {
-    ToDoubleFunction<SlotModel.Phase> packets =
-        phase -> phase.packets() * (place == QueuePlan.ALL ? 1 : phase.share(place));
-    return fit.model(Shape.BATCH)
-        .map(ModelledLink::model)
-        .filter(model -> model.mean(packets) > 0)
-        .flatMap(
-            model ->
-                plan.attempt(
-                    fit.plan.title(),
-                    () -> {
-                      ModelledLink.LongRun run = fit.longRun(place).orElseThrow();
-                      return new LinkReport.Predicted(
-                          run.lossRatio(), run.delaySeconds(), model.dispersion(packets));
-                    }));
+        fit.kept()
+            .filter(any -> trusted)
+            .flatMap(kept -> plan.attempt(fit.plan.title(), () -> kept.longRun(place)))
+            .flatMap(run -> run));
   }
 
   /** A stream's predicted loss and delay over its route, and its burstiness as it enters. */

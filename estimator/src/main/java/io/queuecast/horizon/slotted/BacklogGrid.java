@@ -12,6 +12,14 @@ final class BacklogGrid {
 
   private final double[] levels;
 
+  /**
+   * The buffer is cut into equal parts, and each has a level below its start, from which the search
+   * is short.
+   */
+  private final int[] starts;
+
+  private final double partsAQuantum;
+
   /** Without {@code fineAtFull} the cells are all alike. */
   BacklogGrid(double capacity, int cells, boolean fineAtFull) {
     this(capacity, cells, FEWEST_CELLS, fineAtFull);
@@ -42,6 +50,14 @@ final class BacklogGrid {
     int top = n;
     levels = new double[top + 1];
     Arrays.setAll(levels, i -> down[top - i]);
+    starts = new int[8 * levels.length];
+    partsAQuantum = starts.length / capacity;
+    for (int part = 1; part < starts.length; part++) {
+      starts[part] = starts[part - 1];
+      while (starts[part] < levels.length - 2 && levels[starts[part] + 1] * partsAQuantum < part) {
+        starts[part]++;
+      }
+    }
   }
 
   int size() {
@@ -63,8 +79,11 @@ final class BacklogGrid {
 
   /** The index of the level at or below a backlog; never the top level. */
   int below(double backlog) {
-    int found = Arrays.binarySearch(levels, backlog);
-    return Math.max(0, Math.min(levels.length - 2, found >= 0 ? found : -found - 2));
+    int below = starts[(int) Math.max(0, Math.min(starts.length - 1, backlog * partsAQuantum))];
+    while (below < levels.length - 2 && levels[below + 1] <= backlog) {
+      below++;
+    }
+    return below;
   }
 
   /** The variance that rounding adds near a backlog; none where cells are single quanta. */

@@ -3,6 +3,8 @@ package io.queuecast.horizon.slotted;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,8 @@ final class LossTails {
 
   private final double[][] sources;
   private final double[] zero;
+  private final double[] one;
+  private final Map<Double, double[]> partly = new HashMap<>();
 
   /**
    * The moves that lead back into the same tick and cells, and their transposed fundamental matrix.
@@ -61,6 +65,7 @@ final class LossTails {
     this.countsPackets = countsPackets;
     columns = kernel.lossCells + 1;
     zero = certain(0);
+    one = certain(1);
     ahead = new double[kernel.longestTicks + 1][columns][MOMENTS * kernel.states];
     ahead[0][0] = certain(1);
     sources = new double[ahead.length * columns][];
@@ -76,6 +81,12 @@ final class LossTails {
    */
   static double[][] over(
       int ticks, SlotKernel kernel, boolean countsPackets, Runnable deadlineCheck) {
+    if (countsPackets
+        && ticks > 0
+        && kernel.longestTicks == 1
+        && Vectors.sum(kernel.probabilities(kind -> kind <= kernel.lossCells)) == 0) {
+      return SteppedTails.over(ticks, kernel, deadlineCheck);
+    }
     LossTails tails = new LossTails(kernel, countsPackets);
     double[][] values = new double[tails.columns][MOMENTS * kernel.states];
     for (int left = 1; left <= ticks; left++) {
@@ -90,7 +101,7 @@ final class LossTails {
   private void solve(int left, int g, double[] value) {
     double[] mixed = ahead[left % ahead.length][g];
     if (g == 0 && !countsPackets) {
-      System.arraycopy(certain(1), 0, mixed, 0, mixed.length);
+      System.arraycopy(one, 0, mixed, 0, mixed.length);
       return;
     }
     findSources(left, g);
@@ -132,7 +143,10 @@ final class LossTails {
         // A block that ends inside a move takes it whole or not at all, keeping its mean length.
         Arrays.fill(sources, ticks * columns, ticks * columns + g, zero);
         Arrays.fill(
-            sources, ticks * columns + g, (ticks + 1) * columns, certain((double) left / ticks));
+            sources,
+            ticks * columns + g,
+            (ticks + 1) * columns,
+            partly.computeIfAbsent((double) left / ticks, this::certain));
       }
     }
   }
@@ -145,7 +159,14 @@ final class LossTails {
     double[] p = kernel.weight[0];
     double[] pa = kernel.weight[1];
     double[] paa = kernel.weight[2];
-    for (int state = 0; state < kernel.states; state++) {
+    for (int state = 0; !countsPackets && state < kernel.states; state++) {
+      double mass = 0;
+      for (int move = first[state]; move < first[state + 1]; move++) {
+        mass += p[move] * sources[kind[move]][MOMENTS * target[move]];
+      }
+      sums[MOMENTS * state] = mass;
+    }
+    for (int state = 0; countsPackets && state < kernel.states; state++) {
       double mass = 0;
       double mean = 0;
       double square = 0;

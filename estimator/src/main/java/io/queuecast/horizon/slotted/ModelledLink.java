@@ -89,6 +89,11 @@ public final class ModelledLink {
             usable * buffer.bytes(queuedSize) / quantum);
   }
 
+  /** Frees the memory that its solutions have shared. */
+  public void release() {
+    queue.release();
+  }
+
   public double usable() {
     return usable;
   }

@@ -3,9 +3,9 @@ package io.queuecast.horizon.slotted;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
-import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.Stream;
 
 /**
  * One slot of a {@link SlottedQueue} as a sparse table. A state is a phase and a backlog level; a
@@ -21,11 +21,17 @@ final class SlotKernel {
    * @param ticksPerSlot how far a slot advances the clock, for an interval
    * @param ticksPerPacket how far a counted packet advances it, for a block
    * @param late the packets that count as lost too
+   * @param rarest moves less likely than this are left out
    */
   record Units(
-      double lossCell, int lossCells, double ticksPerSlot, double ticksPerPacket, Late late) {
+      double lossCell,
+      int lossCells,
+      double ticksPerSlot,
+      double ticksPerPacket,
+      Late late,
+      double rarest) {
     /** For a kernel that only moves the backlog. */
-    static final Units NONE = new Units(Double.POSITIVE_INFINITY, 1, 1, 0, Late.NONE);
+    static final Units NONE = new Units(Double.POSITIVE_INFINITY, 1, 1, 0, Late.NONE, 0);
   }
 
   /**
@@ -42,6 +48,9 @@ final class SlotKernel {
 
   /** What is left of a blocking packet is rounded up to a multiple of it over this. */
   private static final int BLOCKING_PARTS = 6;
+
+  /** About so many outcomes make one move, so that much rarer ones still count. */
+  private static final int OUTCOMES_A_MOVE = 8;
 
   final int levels;
   final int states;
@@ -86,22 +95,59 @@ final class SlotKernel {
     moveAt = new int[(units.ticksPerPacket() > 0 ? MOST_TICKS + 1 : 2) * (lossCells + 1) * levels];
     Arrays.fill(moveAt, -1);
     for (int phase = 0; phase < transitions.length; phase++) {
-      List<SlotOutcome> outcomes = queue.outcomes(phase, grid.finest());
+      SlotOutcome[] outcomes =
+          queue.outcomes(phase, grid.finest()).stream()
+              .filter(own -> own.probability() > units.rarest() / OUTCOMES_A_MOVE)
+              .toArray(SlotOutcome[]::new);
+      double mean = Stream.of(outcomes).mapToDouble(o -> o.probability() * o.net()).sum();
+      double variance =
+          Stream.of(outcomes)
+              .mapToDouble(o -> o.probability() * (o.net() - mean) * (o.net() - mean))
+              .sum();
       for (int level = 0; level < levels; level++) {
         int state = phase * levels + level;
-        addMoves(state, outcomes, queue.phases.get(phase));
+        addMoves(state, outcomes, mean, variance, queue.phases.get(phase));
+        if (units.rarest() > 0) {
+          leaveOutRareMoves(state);
+        }
         first[state + 1] = moves;
       }
     }
   }
 
-  private void addMoves(int state, List<SlotOutcome> outcomes, SlottedQueue.Phase counting) {
+  /** The others take their probability. */
+  private void leaveOutRareMoves(int state) {
+    int kept = first[state];
+    double total = 0;
+    for (int move = first[state]; move < moves; move++) {
+      moveAt[kind[move] * levels + target[move] % levels] = -1;
+      if (weight[0][move] >= units.rarest()) {
+        total += weight[0][move];
+        kind[kept] = kind[move];
+        target[kept] = target[move];
+        for (double[] moment : weight) {
+          moment[kept] = moment[move];
+        }
+        kept++;
+      }
+    }
+    for (double[] moment : weight) {
+      Arrays.fill(moment, kept, moves, 0);
+      for (int move = first[state]; move < kept; move++) {
+        moment[move] /= total;
+      }
+    }
+    moves = kept;
+  }
+
+  /** The mean and the variance are those of what the outcomes add to the backlog. */
+  private void addMoves(
+      int state,
+      SlotOutcome[] outcomes,
+      double mean,
+      double variance,
+      SlottedQueue.Phase counting) {
     double backlog = grid.level(state % levels);
-    double mean = outcomes.stream().mapToDouble(o -> o.probability() * o.net()).sum();
-    double variance =
-        outcomes.stream()
-            .mapToDouble(o -> o.probability() * (o.net() - mean) * (o.net() - mean))
-            .sum();
     // Rounding to a level adds variance, so as much is first taken out of the slot's own.
     double kept =
         variance == 0 ? 1 : Math.max(0, 1 - grid.roundingVariance(backlog + mean) / variance);
@@ -112,15 +158,15 @@ final class SlotKernel {
             Math.min(grid.capacity(), counting.room()),
             limit - blocking(limit, counting.leftover()));
     double pooled = 0;
-    for (int i = 0; i < outcomes.size(); i++) {
-      SlotOutcome outcome = outcomes.get(i);
+    for (int i = 0; i < outcomes.length; i++) {
+      SlotOutcome outcome = outcomes[i];
       double lost = counting.lost(outcome, backlog, grid.capacity());
       double shifted = backlog - (lost > 0 ? 0 : shrink * (outcome.net() - mean));
       double free = shifted + outcome.net();
       double next = outcome.next(shifted, lost);
       pooled += outcome.probability();
-      if (i + 1 < outcomes.size()
-          && touchesNeitherEnd(safe - backlog, free, outcome, outcomes.get(i + 1))) {
+      if (i + 1 < outcomes.length
+          && touchesNeitherEnd(safe - backlog, free, outcome, outcomes[i + 1])) {
         continue;
       }
       double late = late(outcome, backlog, lost, limit, counting);

@@ -96,6 +96,16 @@ public final class SlotLoad {
     return outcomes;
   }
 
+  synchronized void release() {
+    outcomes = List.of();
+    outcomesFor = List.of();
+  }
+
+  /** log E[exp(θ × its quanta)]; infinite unless they are Poisson. */
+  double cumulant(double theta) {
+    return grain > 0 ? mean() / grain * Math.expm1(theta * grain) : Double.POSITIVE_INFINITY;
+  }
+
   /** As nearly a fixed count as its mean allows, each arrival at a random time in the slot. */
   public static SlotLoad scattered(double mean) {
     double fewer = Math.floor(mean + 1e-9);

@@ -144,7 +144,7 @@ public final class SlottedQueue {
             || (Double.isInfinite(capacity) && !criterion.limitsDelay());
     return safe
         ? Outlook.NEVER
-        : new SlottedSolver(this, criterion, discretization, leadSeconds, deadlineCheck);
+        : SlottedSolver.solve(this, criterion, discretization, leadSeconds, deadlineCheck);
   }
 
   /**
@@ -157,6 +157,14 @@ public final class SlottedQueue {
         (phase, p, backlog, outcome) ->
             lost[0] += p * phases.get(phase).lost(outcome, backlog, capacity));
     return lost[0] / slotSeconds;
+  }
+
+  /**
+   * Frees the tables that its solutions have shared. They are built again if another needs them.
+   */
+  void release() {
+    laws.clear();
+    phases.forEach(phase -> phase.load.release());
   }
 
   /** The same queue with its buffer multiplied. */

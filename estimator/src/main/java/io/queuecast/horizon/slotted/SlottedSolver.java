@@ -3,8 +3,6 @@ package io.queuecast.horizon.slotted;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Outlook;
 import io.queuecast.horizon.Period;
-import io.queuecast.horizon.Start;
-import io.queuecast.horizon.Violation;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
@@ -25,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * random, keeping their mean; that adds variance, so small probabilities come out high rather than
  * low. The error estimate is the change from halving the cells.
  */
-final class SlottedSolver implements Outlook {
+final class SlottedSolver {
   /** Past this many times the delay limit every packet is late, so the buffer can be cut there. */
   private static final double DELAY_REACH = 2.5;
 
@@ -60,8 +58,17 @@ final class SlottedSolver implements Outlook {
    */
   private static final int FOLLOWED_SLOTS = 256;
 
-  private final SlottedQueue original;
-  private final double leadSeconds;
+  /**
+   * A backlog within this share of its limit counts as at it, and no more than this share of slots
+   * counts as spoiled.
+   */
+  private static final double NEARLY_FULL = 0.95;
+
+  private static final double MOST_SPOILED = 0.01;
+
+  /** A result must be so many times the chance that a period has a move which was left out. */
+  private static final double ERROR_MARGIN = 30;
+
   private final Criterion criterion;
   private final Discretization discretization;
   private final Runnable deadlineCheck;
@@ -70,30 +77,36 @@ final class SlottedSolver implements Outlook {
 
   private final SlotKernel.Late late;
   private final SlotKernel backlog;
-  private final double[] stationary;
-  private final double[] byState;
-  private final double longRun;
+  private final BacklogLaw law;
+  private double[] byState = {};
+  private double longRun;
+  private double rarest;
 
-  /** Carries the present phase to where the backlog is followed from. */
-  private final double[][] phaseCarried;
-
-  /** From each state there, the expected periods that start after the lead, and that violate. */
-  private final double[] starting;
-
-  private final double[] violating;
-
-  /** From each state, the mean over the horizon's periods; null in the long run. */
-  private final double @Nullable [] overHorizon;
-
-  SlottedSolver(
-      SlottedQueue original,
+  /** Solves it for a period that starts so long after the start that it is read from. */
+  static Outlook solve(
+      SlottedQueue queue,
       Criterion criterion,
       Discretization discretization,
       double leadSeconds,
       Runnable deadlineCheck) {
-    this.leadSeconds = leadSeconds;
+    SlottedSolver solver = new SlottedSolver(queue, criterion, discretization, deadlineCheck);
+    return new SlottedOutlook(
+        solver.law,
+        solver.longRun,
+        solver.ahead(leadSeconds),
+        Double.isFinite(criterion.horizonSeconds())
+            ? solver.overHorizon(solver.law.stationary)
+            : null,
+        () -> solve(queue, criterion, discretization.halved(), leadSeconds, () -> {}));
+  }
+
+  private SlottedSolver(
+      SlottedQueue original,
+      Criterion criterion,
+      Discretization discretization,
+      Runnable deadlineCheck) {
     this.deadlineCheck = deadlineCheck;
-    this.original = original;
+
     this.criterion = criterion;
     this.discretization = discretization;
     double[] limits = Lateness.limits(original, criterion.delaySeconds());
@@ -101,36 +114,80 @@ final class SlottedSolver implements Outlook {
         Math.ceil(
             DELAY_REACH * Vectors.max(limits) + 2 + (original.hasBatches() ? original.drain() : 0));
     queue = original.withCapacity(Math.min(original.capacity, reach));
-    BacklogLaw law =
+    law =
         queue.backlog(
             discretization.backlogCells(), !criterion.limitsDelay() && !queue.hasBatches());
     grid = law.grid;
     backlog = law.kernel;
-    stationary = law.stationary;
     double[] scaled = Lateness.scaled(limits, queue, law, criterion.delaySeconds());
     late = new SlotKernel.Late(criterion.delaySeconds(), phase -> scaled[phase]);
+    rarest =
+        discretization.rareShare() == 0
+            ? 0
+            : discretization.rareShare() * Math.min(MOST_SPOILED, spoiled());
+    solveStates();
+    if (longRun < ERROR_MARGIN * rarest * slotsInPeriod()) {
+      rarest = 0;
+      solveStates();
+    }
+  }
+
+  private void solveStates() {
     if (criterion.period() instanceof Period.Block block) {
       byState = block(block.packets());
-      longRun = afterAnyPacket(stationary);
+      longRun = afterAnyPacket(law.stationary);
     } else {
       byState = interval(((Period.Interval) criterion.period()).seconds());
-      longRun = Vectors.dot(stationary, byState);
+      longRun = Vectors.dot(law.stationary, byState);
     }
-    overHorizon = Double.isFinite(criterion.horizonSeconds()) ? overHorizon(stationary) : null;
+  }
+
+  /**
+   * About the share of slots that lose a packet or make one late: those that begin with the backlog
+   * at its limit.
+   */
+  private double spoiled() {
+    double share = 0;
+    for (int state = 0; state < backlog.states; state++) {
+      int phase = state / grid.size();
+      double limit =
+          Math.min(
+              Math.min(grid.capacity(), queue.phases.get(phase).room()),
+              late.above().applyAsDouble(phase));
+      share += grid.level(state % grid.size()) >= NEARLY_FULL * limit ? law.stationary[state] : 0;
+    }
+    return share;
+  }
+
+  private double slotsInPeriod() {
+    double seconds =
+        criterion.period() instanceof Period.Block block
+            ? block.packets()
+                / Vectors.dot(MarkovChains.stationary(queue.transitions), queue.countedRates())
+            : ((Period.Interval) criterion.period()).seconds();
+    return Math.max(1, seconds / queue.slotSeconds);
+  }
+
+  private SlottedOutlook.Ahead ahead(double leadSeconds) {
+    double[] stationary = law.stationary;
 
     long slots = Math.round(leadSeconds / queue.slotSeconds);
     int followed = (int) Math.min(slots, FOLLOWED_SLOTS);
-    phaseCarried = Vectors.power(queue.transitions, slots - followed);
+
     // More blocks start in a busy phase, and the one that is meant is any of them.
     boolean byPackets = leadSeconds > 0 && criterion.period() instanceof Period.Block;
-    violating = earlier(byPackets ? weighted(byState, queue.countedRates()) : byState, followed);
-    starting = byPackets ? earlier(weighted(null, queue.countedRates()), followed) : new double[0];
+    double[] violating =
+        earlier(byPackets ? weighted(byState, queue.countedRates()) : byState, followed);
+    double[] starting =
+        byPackets ? earlier(weighted(null, queue.countedRates()), followed) : new double[0];
     double atSlotStarts = byPackets ? Vectors.dot(stationary, violating) : 0;
     if (atSlotStarts > 0) {
       // A block starts just after a packet, not with a slot. That adds what it does in the long
       // run.
       Vectors.scale(violating, longRun * Vectors.dot(stationary, starting) / atSlotStarts);
     }
+    return new SlottedOutlook.Ahead(
+        Vectors.power(queue.transitions, slots - followed), starting, violating);
   }
 
   private double[] earlier(double[] values, int slots) {
@@ -139,47 +196,6 @@ final class SlottedSolver implements Outlook {
       carried = backlog.slotEarlier(carried);
     }
     return carried;
-  }
-
-  @Override
-  public Violation from(Start start) {
-    if (start.equals(Start.STATIONARY)) {
-      return Violation.clamped(longRun, longRun);
-    }
-    double[] present = start.phaseOr(() -> MarkovChains.stationary(queue.transitions));
-    double[] carried = Vectors.times(present, phaseCarried);
-    double periods = starting.length == 0 ? 1 : mean(starting, carried, start);
-
-    return Violation.clamped(
-        periods > 0 ? mean(violating, carried, start) / periods : longRun,
-        overHorizon == null ? longRun : mean(overHorizon, present, start));
-  }
-
-  private double mean(double[] values, double[] phase, Start start) {
-    if (!start.isStationary()) {
-      return grid.mean(values, phase, start.packets());
-    }
-    double sum = 0;
-    for (int i = 0; i < phase.length; i++) {
-      int from = i * grid.size();
-      double[] levels = Arrays.copyOfRange(stationary, from, from + grid.size());
-      sum +=
-          phase[i]
-              * Vectors.dot(levels, Arrays.copyOfRange(values, from, from + grid.size()))
-              / Math.max(Double.MIN_NORMAL, Vectors.sum(levels));
-    }
-    return sum;
-  }
-
-  @Override
-  public double error(Start start) {
-    return SlotLoad.NEGLIGIBLE
-        + Math.abs(
-            from(start).probability()
-                - new SlottedSolver(
-                        original, criterion, discretization.halved(), leadSeconds, deadlineCheck)
-                    .from(start)
-                    .probability());
   }
 
   private double[] block(int packets) {
@@ -192,7 +208,7 @@ final class SlottedSolver implements Outlook {
     // Rounded amounts reach `cells` about when the true ones pass half a cell less.
     SlotKernel.Units units =
         new SlotKernel.Units(
-            (violating - 0.5) / (cells - 0.5), cells, 0, (double) ticks / packets, late);
+            (violating - 0.5) / (cells - 0.5), cells, 0, (double) ticks / packets, late, rarest);
     double[] tail =
         LossTails.over(
             ticks, new SlotKernel(queue.withSlot(slot), grid, units), false, deadlineCheck)[cells];
@@ -246,7 +262,7 @@ final class SlottedSolver implements Outlook {
         new SlotKernel(
             queue.withSlot(seconds / slots),
             grid,
-            new SlotKernel.Units(cell, cells, ticks / slots, 0, late));
+            new SlotKernel.Units(cell, cells, ticks / slots, 0, late, rarest));
     double[] values = ofTails(LossTails.over(ticks, kernel, cells > 1, deadlineCheck), cell);
     double fewer = slots - exact;
     if (stepped && queue.hasBatches() && fewer > ROUNDING) {

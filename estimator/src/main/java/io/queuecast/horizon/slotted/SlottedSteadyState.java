@@ -73,7 +73,7 @@ public final class SlottedSteadyState {
           new SlotKernel(
               smaller,
               new BacklogGrid(capacity, 32, false),
-              new SlotKernel.Units(1, 1, 0, 0, SlotKernel.Late.NONE));
+              new SlotKernel.Units(1, 1, 0, 0, SlotKernel.Late.NONE, 0));
       if (Vectors.dot(kernel.stationary(), kernel.probabilities(kind -> kind > 0)) < NEVER_FULL) {
         return smaller;
       } else if (capacity > 1e7) {

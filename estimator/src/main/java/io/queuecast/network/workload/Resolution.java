@@ -22,7 +22,7 @@ public record Resolution(
     Discretization slots) {
   /** For declared models, solved once. */
   public static final Resolution FINE =
-      new Resolution(64, 24, 128, 15, 3, 16, new Discretization(32, 16, 200, 24, 48));
+      new Resolution(64, 24, 128, 15, 3, 16, new Discretization(32, 16, 200, 24, 48, 1e-4));
 
   /**
    * For fitted models, whose own error is larger than this one's, solved many times for one
