@@ -23,6 +23,7 @@ import java.util.stream.Stream;
 /** What a step costs: against the first release, with several queues, and on two cores. */
 final class Steps {
   private static final int SECONDS = 240;
+  private static final long WARM_UP_NANOS = 1_500_000_000;
 
   /** A buffer below 0 is in packets. */
   private record Case(String name, List<long[]> packets, double megabits, long buffer) {
@@ -35,6 +36,10 @@ final class Steps {
     }
 
     double millis(Method timer) throws ReflectiveOperationException {
+      // The JIT compiler gets the same time on each side.
+      for (long began = System.nanoTime(); System.nanoTime() - began < WARM_UP_NANOS; ) {
+        timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS / 2);
+      }
       return (double) timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS);
     }
   }
@@ -69,9 +74,7 @@ final class Steps {
               Stretch.of("traces/bellcore-lan", 1500, SECONDS),
               Stretch.of("lab/recordings/udp-bursts", 0, SECONDS));
       Case mixed = new Case("three streams", three, 16, -64);
-      for (Method timer : timers) {
-        new Case("warming up", three, 16, -32).millis(timer);
-      }
+
       compare("busy", busy, timers);
       compare("three streams, four objectives", List.of(mixed), timers);
       compare(

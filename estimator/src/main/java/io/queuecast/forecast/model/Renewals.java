@@ -22,13 +22,13 @@ final class Renewals {
   private static final double SPREADS = 0.15;
 
   private static final double LEAST_MOVE = 0.007;
-  private static final double MOST_MOVE = 0.05;
+  private static final double MOST_MOVE = 0.03;
 
   /** Loss has moved once it has by this factor. */
-  private static final double LOSS_MOVE = 1.5;
+  private static final double LOSS_MOVE = 1.15;
 
-  /** A move renews no sooner than so many steps after the last. A shift does not wait. */
-  private static final int REST_STEPS = 3;
+  /** A queue that is not calm has so many turns a window. */
+  private static final int TURNS = 4;
 
   private final Timing timing;
   private final long turn;
@@ -43,8 +43,8 @@ final class Renewals {
   boolean isDue(FitSnapshot.Renewed last, FitSnapshot.Renewed now, double spread) {
     long age = (now.timeNanos() - last.timeNanos()) / timing.stepNanos();
     boolean calm = Math.max(last.fullness(), now.fullness()) < CALM && !now.sampled();
-    // One that matters has two turns a window.
-    int period = calm ? timing.windowSteps() : (timing.windowSteps() + 1) / 2;
+
+    int period = calm ? timing.windowSteps() : (timing.windowSteps() + TURNS - 1) / TURNS;
     boolean itsTurn =
         Math.floorMod(now.timeNanos() / timing.stepNanos() + turn, period) == 0
             && (calm || age > period / 2);
@@ -59,6 +59,6 @@ final class Renewals {
     boolean lossMoved =
         Math.max(now.lossRatio(), last.lossRatio())
             > LOSS_MOVE * Math.min(now.lossRatio(), last.lossRatio());
-    return !calm && age >= Math.min(REST_STEPS, period / 2) && (loadMoved || lossMoved);
+    return !calm && (loadMoved || lossMoved);
   }
 }
