@@ -3,6 +3,7 @@ package io.queuecast.forecast;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.queuecast.fit.SlotModel;
 import io.queuecast.horizon.Criterion;
 import io.queuecast.horizon.Period;
 import io.queuecast.network.Link;
@@ -23,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Random;
+import java.util.concurrent.ForkJoinPool;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -175,22 +177,53 @@ class SavedStateTest {
     Network network = network(EDGE, LOSS, FEC, FRAMES);
     Host whole = new Host(network).play(0, 12.5);
     Host restored = new Host(network);
+    Report opened;
     try (InputStream in = getClass().getResourceAsStream("/formats/forecaster-1.bin")) {
-      assertThat(states(restored.forecaster.restore(in.readAllBytes()).orElseThrow()))
-          .containsOnly(ForecastState.READY);
+      opened = restored.forecaster.restore(in.readAllBytes()).orElseThrow();
     }
+    assertThat(states(opened)).containsOnly(ForecastState.READY);
+    // The fits are those that the release which wrote the file reads from it.
+    assertThat(opened.links())
+        .map(link -> link.fit().orElseThrow())
+        .map(
+            fit ->
+                List.of(
+                    fit.model().phases().size(),
+                    (float) fit.model().mean(SlotModel.Phase::work),
+                    (float) fit.predicted().dispersion()))
+        .containsExactly(
+            List.of(6, 6404.4353f, 102.03272f),
+            List.of(9, 9.280692f, 24.383488f),
+            List.of(3, 9082.522f, 3.1675615f));
+
     Report report = restored.play(12.5, 16).last;
     Report expected = whole.play(12.5, 16).last;
-    // That format has no long memory, so the corrected figures start from the models' own.
+    // That format has no long memory and its fits were renewed at other steps, so only the replay
+    // is a fresh run's.
     assertThat(report.forecasts())
         .allMatch(forecast -> forecast.prediction().isPresent())
         .usingRecursiveComparison()
         .ignoringFieldsMatchingRegexes(".*history.(skill|ratio)", ".*prediction")
         .isEqualTo(expected.forecasts());
-    assertThat(figures(report).subList(1, 4))
+    assertThat(List.of(report.resolutions(), report.links()))
         .usingRecursiveComparison()
+        .ignoringFieldsMatchingRegexes("(.*\\.)?(fit|predicted)")
         .withEqualsForType((a, b) -> Math.abs(a - b) < 1e-6, Double.class)
-        .isEqualTo(figures(expected).subList(1, 4));
+        .isEqualTo(List.of(expected.resolutions(), expected.links()));
+  }
+
+  @Test
+  void forecastsAreTheSameOnAnyNumberOfThreads() throws Exception {
+    Network network = network(EDGE, LOSS, FEC, FRAMES);
+    Host parallel = new Host(network);
+    parallel.forecaster.useAllCores();
+    ForkJoinPool pool = new ForkJoinPool(5);
+    try {
+      assertThat(pool.submit(() -> parallel.play(0, 24)).get().said)
+          .isEqualTo(new Host(network).play(0, 24).said);
+    } finally {
+      pool.shutdown();
+    }
   }
 
   @Test

@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.queuecast.horizon.Criterion;
+import io.queuecast.horizon.Outlook;
 import io.queuecast.horizon.Period;
 import io.queuecast.horizon.Start;
 import io.queuecast.horizon.Violation;
 import io.queuecast.numerics.Vectors;
 import java.util.Arrays;
 import java.util.List;
+import java.util.SplittableRandom;
 import org.apache.commons.math3.special.Gamma;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -176,5 +178,23 @@ class SlottedSolverTest {
               .from(Start.of(new double[] {1}, 0));
       assertThat(violation.level()).isCloseTo(load > 1 ? 1 : 0, within(1e-9));
     }
+  }
+
+  @Test
+  void whatTheBoundClearsTheSolverFindsSafe() {
+    SplittableRandom random = new SplittableRandom(1);
+    Criterion anyLoss = Criterion.loss(period("1000ms"), 0);
+    int cleared = 0;
+    for (int i = 0; i < 60; i++) {
+      double most = random.nextDouble(0.05, 1.1);
+      SlottedQueue queue =
+          queue((int) Math.exp(random.nextDouble(2, 8)), most / 4 + "/" + most / 2 + "/" + most, 1);
+      Outlook solved = queue.solve(anyLoss, Discretization.LIVE, 0, () -> {});
+      if (Clearance.orSolve(queue, anyLoss, () -> solved, () -> solved) != solved) {
+        cleared++;
+        assertThat(solved.from(Start.STATIONARY).level()).isLessThan(1e-20);
+      }
+    }
+    assertThat(cleared).isBetween(10, 50);
   }
 }
