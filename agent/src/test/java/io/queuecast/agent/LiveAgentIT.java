@@ -1,6 +1,7 @@
 package io.queuecast.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -18,6 +19,8 @@ import io.queuecast.traffic.MarkovArrivals;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -55,7 +58,7 @@ class LiveAgentIT {
                 http: {port: 0}
                 grace: 0
                 stale-after: 5min
-                links: {wan: {rate: 4Mbit/s, buffer: 30 packets}}
+                links: {wan: {rate: 4Mbit/s, queues: {voice: {priority: 0}, rest: {priority: 1, buffer: 30 packets}}}}
                 streams: {lan: {path: [wan]}}
                 objectives: {'%s': {link: wan, loss: 0, interval: 1s, tolerate: 20%%}}
                 """
@@ -149,6 +152,35 @@ class LiveAgentIT {
           .isEqualTo(409);
       assertThat(call(agent, "DELETE", "/v1/admission/" + id, "").statusCode()).isEqualTo(200);
       assertThat(ask(agent, CALL).get("max_count").asInt()).isEqualTo(1);
+      JsonNode slower =
+          new ObjectMapper()
+              .readTree(
+                  call(agent, "POST", "/v1/what-if", "{\"set\": {\"wan.rate\": \"2Mbit/s\"}}")
+                      .body());
+      JsonNode same = new ObjectMapper().readTree(call(agent, "POST", "/v1/what-if", "{}").body());
+      assertThat(slower.at("/objectives/loss/level_after").asDouble()).isGreaterThan(0.9);
+      assertThat(same.at("/objectives/loss/level_after").asDouble(-1))
+          .isCloseTo(
+              agent
+                  .latest()
+                  .read()
+                  .get(0)
+                  .report()
+                  .forecasts()
+                  .get(0)
+                  .prediction()
+                  .orElseThrow()
+                  .level(),
+              withinPercentage(1e-6));
+      assertThat(call(agent, "POST", "/v1/what-if", "{\"scale\": {\"wlan\": 2}}").statusCode())
+          .isEqualTo(400);
+      assertThat(
+              Web.send(
+                      HttpRequest.newBuilder(URI.create(agent.url() + "/v1/what-if"))
+                          .POST(HttpRequest.BodyPublishers.ofString("{}")))
+                  .statusCode())
+          .isEqualTo(401);
+
       assertThat(Web.get(agent.url() + "/v1/forecasts").statusCode()).isEqualTo(401);
       assertThat(ask(agent, "\"count\": 1e9, " + CALL).get("error").asText())
           .contains("count", "from 1 to 100000");
@@ -208,7 +240,7 @@ class LiveAgentIT {
       checkDashboards(prometheus);
       String page = Browser.render(agent.url(), folder.resolve("profile"));
       assertThat(page)
-          .contains("<td>&lt;b&gt;loss&lt;/b&gt;</td>", "<canvas", ">wan</text>")
+          .contains("<td>&lt;b&gt;loss&lt;/b&gt;</td>", "<canvas", ">wan</text>", ">rest: ")
           .doesNotContain("<b>loss");
       traffic.send(70, 300, publisher::send);
       await()

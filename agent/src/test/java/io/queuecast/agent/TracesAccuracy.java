@@ -66,7 +66,10 @@ class TracesAccuracy {
                 + "s\n"
                 + Files.readString(Outside.ROOT.resolve("examples/campus.yaml")));
     JsonNode scores =
-        Cli.run(Stream.concat(Stream.of("backtest", config, "--json"), campusTraces(folder).stream()).toArray())
+        Cli.run(
+                Stream.concat(
+                        Stream.of("backtest", config, "--json"), campusTraces(folder).stream())
+                    .toArray())
             .json()
             .get("objectives");
     scores.properties().forEach(score -> print(score.getKey(), score.getValue()));

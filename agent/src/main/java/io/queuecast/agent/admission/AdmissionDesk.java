@@ -208,7 +208,7 @@ public final class AdmissionDesk {
     return report.timeNanos() + config.graceNanos() + config.timing().stepNanos();
   }
 
-  private static ObjectNode solve(WhatIf whatIf, PacketStream wanted, List<PacketStream> held) {
+  static ObjectNode solve(WhatIf whatIf, PacketStream wanted, List<PacketStream> held) {
     try {
       return AdmissionJson.of(whatIf.admit(wanted, held));
     } catch (RuntimeException e) {
