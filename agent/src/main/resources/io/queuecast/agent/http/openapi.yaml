@@ -32,6 +32,26 @@ paths:
         "200": {description: Released.}
         "404": {$ref: "#/components/responses/Error", description: Nothing is held under this id.}
         "503": {$ref: "#/components/responses/Error", description: Kafka is out of reach.}
+  /v1/what-if:
+    post:
+      summary: What changes would do to the objectives' levels, on the present fit
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Changes"}
+            example: {set: {uplink.rate: 20Mbit/s}, scale: {web: 1.5}}
+      responses:
+        "200":
+          description: The levels of the objectives on the links that are connected to the changes.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Effects"}}}
+        "400": {$ref: "#/components/responses/Error", description: The request is wrong or over a limit.}
+        "401": {$ref: "#/components/responses/Error", description: The token is missing or wrong.}
+        "403": {$ref: "#/components/responses/Error", description: "The agent has no token, and the request is not local."}
+        "413": {$ref: "#/components/responses/Error", description: The body is over 256 KiB.}
+        "422": {$ref: "#/components/responses/Error", description: "There is no answer, or none within solve-timeout."}
+        "429": {$ref: "#/components/responses/Error", description: Sixteen requests are under way.}
+        "503": {$ref: "#/components/responses/Error", description: The agent that runs the links is out of reach.}
   /v1/model:
     get:
       summary: The present model of a fitted stream that this agent runs
@@ -77,6 +97,7 @@ components:
         path: {type: array, items: {type: string}}
         enter: {type: string}
         routes: {type: object}
+        queue: {type: string, description: "Its queue on each link. Default: that of the stream to copy, or else the last."}
         packet-size: {type: string, description: "With a model. Default: that of the first configured stream."}
         count: {type: integer, minimum: 1, maximum: 100000, default: 1}
         id: {type: string, pattern: "^[\\w.:@-]{1,128}$", description: Names the hold. A retry gets the first answer again.}
@@ -96,6 +117,31 @@ components:
           additionalProperties:
             type: object
             properties: {level_before: {type: number}, level_after: {type: number}, tolerance: {type: number}}
+    Changes:
+      type: object
+      additionalProperties: false
+      properties:
+        set: {type: object, description: "Values by LINK.rate, LINK.buffer, LINK.QUEUE.buffer or STREAM.path."}
+        scale: {type: object, additionalProperties: {type: number, minimum: 0, maximum: 1000}, description: Factors by stream.}
+        remove: {type: array, items: {type: string}, description: Streams.}
+        add: {type: array, items: {$ref: "#/components/schemas/Request"}, description: "Traffic, with no id or hold."}
+    Effects:
+      type: object
+      required: [objectives, senders, best_case, notes]
+      properties:
+        objectives:
+          type: object
+          additionalProperties:
+            type: object
+            properties:
+              level_before: {type: number}
+              level_after: {type: number}
+              tolerance: {type: number}
+              reason: {type: string, description: Why there are no levels.}
+        senders: {enum: [declared, unchanged]}
+        best_case: {type: boolean, description: Whether traffic that has been held back may grow into the new room.}
+        notes: {type: array, items: {type: string}}
+        data_age_seconds: {type: number}
     Forecast:
       type: object
       required: [objective, state, replayed_periods, replayed_violations]
@@ -103,6 +149,7 @@ components:
         objective: {type: string}
         link: {type: string}
         stream: {type: string}
+        queue: {type: string, description: Present if the objective is about one queue of the link.}
         time: {type: number, description: Seconds on the arrivals' clock.}
         period_start: {type: number, description: When the period that the probability is for starts. It is the time plus the lead.}
         state: {enum: [ready, warming_up, insufficient_data, unresolved, failed, catching_up, stale]}

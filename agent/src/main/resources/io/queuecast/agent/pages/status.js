@@ -75,21 +75,23 @@ function showNetwork(links) {
   };
   [...links.filter((link) => !fed.has(link.name)), ...links].forEach((link) => place(link, 0, []));
   const rows = [];
+  const height = 48 + 18 * Math.max(0, ...links.map((link) => link.queues?.length ?? 0));
   links.forEach((link) => {
     rows[link.depth] = (rows[link.depth] ?? 0) + 1;
-    Object.assign(link, { x: 2 + 270 * link.depth, y: 62 * rows[link.depth] - 60 });
+    Object.assign(link, { x: 2 + 270 * link.depth, y: 2 + (height + 14) * (rows[link.depth] - 1) });
   });
   network.replaceChildren();
   network.setAttribute("width", 270 * rows.length);
-  network.setAttribute("height", 62 * Math.max(0, ...rows.filter(Boolean)));
+  network.setAttribute("height", (height + 14) * Math.max(0, ...rows.filter(Boolean)));
   for (const link of links) {
     link.next.map((name) => byName.get(name)).forEach((to) => network.prepend(svg("line", { x1: link.x + 200, y1: link.y + 24, x2: to.x, y2: to.y + 24, stroke: "#8a94a0" })));
     const heat = link.headroom === undefined ? "unknown" : link.headroom < 0 ? "over" : link.headroom < 0.1 ? "near" : "calm";
     const load = link.utilization === undefined ? "no data" : `${percent(link.utilization)} used`;
     network.append(
-      svg("rect", { x: link.x, y: link.y, width: 200, height: 48, rx: 6, stroke: "#8a94a0", class: heat }),
+      svg("rect", { x: link.x, y: link.y, width: 200, height, rx: 6, stroke: "#8a94a0", class: heat }),
       svg("text", { x: link.x + 100, y: link.y + 19, "font-weight": 600 }, link.name),
-      svg("text", { x: link.x + 100, y: link.y + 37 }, link.headroom === undefined ? load : `${load}, headroom ${percent(link.headroom)}`));
+      svg("text", { x: link.x + 100, y: link.y + 37 }, link.headroom === undefined ? load : `${load}, headroom ${percent(link.headroom)}`),
+      ...(link.queues ?? []).map((queue, i) => svg("text", { x: link.x + 100, y: link.y + 55 + 18 * i }, `${queue.name}: ${percent(queue.utilization)}`)));
   }
 }
 
