@@ -2,6 +2,7 @@ package io.queuecast.benchmarks;
 
 import io.queuecast.agent.Agent;
 import io.queuecast.agent.results.PipelineStatus;
+import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -12,7 +13,6 @@ import java.util.function.BooleanSupplier;
 
 /** The whole agent against a real broker: from records in a topic to forecasts in another. */
 final class Load {
-  static final List<String> PARTS = List.of("rates", "links", "memory");
 
   private static final int REPEATS = 3;
 
@@ -30,15 +30,13 @@ final class Load {
     this.broker = broker;
   }
 
-  static void run(List<String> parts) throws Exception {
+  static void run(String part) throws Exception {
     try (BrokerProcess broker = new BrokerProcess()) {
       Load load = new Load(broker.address);
-      for (String part : parts) {
-        switch (part) {
-          case "rates" -> load.rates();
-          case "links" -> load.links();
-          default -> load.memory();
-        }
+      switch (part) {
+        case "rates" -> load.rates();
+        case "fleet" -> load.fleet();
+        default -> load.memory();
       }
     }
   }
@@ -69,12 +67,27 @@ final class Load {
         "bytes (an object has 16 or more)");
   }
 
-  private void links() throws Exception {
-    Pass few = median(new Workload("ten", 10, 1000, 80), true);
-    Pass many = median(new Workload("hundred", 100, 1000, 80), true);
-    Ratios.print("10 links", few.seconds, "s");
-    Ratios.print("100 links", many.seconds, "s");
-    Ratios.print("10 x links, time", many.seconds / few.seconds, "(at most 12)");
+  /** The CPU time is that of every thread, from when each link's first window has been solved. */
+  private void fleet() throws Exception {
+    Workload fleet = Workload.fleet(190);
+    int first = 70;
+    fleet.send(broker, true, 0, first);
+    try (Agent agent = new Agent(fleet.config(broker, "fleet"))) {
+      PipelineStatus status = agent.status();
+      await(agent, () -> status.count(PipelineStatus.Count.STEPS) >= fleet.steps(first - 3));
+      long steps = status.count(PipelineStatus.Count.STEPS);
+      double cpu = cpuSeconds();
+      long sending = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
+      fleet.send(broker, true, first, fleet.seconds());
+      cpu += (ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() - sending) / 1e9;
+      await(agent, () -> status.count(PipelineStatus.Count.STEPS) >= fleet.steps(fleet.seconds()));
+      Ratios.print(
+          "fleet, through a broker",
+          (fleet.steps(fleet.seconds()) - steps) / (cpuSeconds() - cpu),
+          "links a core");
+      requireWork(agent, fleet);
+      Ratios.print("  its heap", WindowMemory.used() / 1e6, "MB");
+    }
   }
 
   private void memory() throws Exception {

@@ -1,10 +1,12 @@
 package io.queuecast.benchmarks;
 
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import org.openjdk.jmh.annotations.Mode;
@@ -16,8 +18,8 @@ import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
 /**
- * Runs all the benchmarks, or a part of {@link Load}, or the JMH ones that match, and prints the
- * ratios.
+ * Runs the parts that are named, or all of them, and prints the ratios. Any other name picks JMH
+ * benchmarks.
  */
 public final class Ratios {
   private record Target(String what, String above, String below, String goal) {}
@@ -42,18 +44,30 @@ public final class Ratios {
               "uniformisation over 1% loss",
               "uniformised", "shareLost 1000/100000", "at least 100"),
           new Target("200 links over 20", "tandem 200", "tandem 20", "at most 15"),
-          new Target("textbook EM over ours", "textbookRound", "round", "at least 3"),
-          new Target("step at 10 Gbit/s over 10 Mbit/s", "step 10000", "step 10", "at most 5"));
+          new Target("textbook EM over ours", "textbookRound", "round", "at least 3"));
+
+  private static final List<String> PARTS =
+      List.of("steps", "queues", "group", "fleet", "admission", "rates", "memory", "solvers");
 
   private Ratios() {}
 
   public static void main(String[] args) throws Exception {
-    String pick = args.length > 0 ? args[0] : "";
-    if (pick.isEmpty() || !Load.PARTS.contains(pick)) {
-      solvers(pick);
-    }
-    if (pick.isEmpty() || Load.PARTS.contains(pick)) {
-      Load.run(pick.isEmpty() ? Load.PARTS : List.of(pick));
+    Path release =
+        Path.of(
+            Objects.requireNonNull(System.getProperty("queuecast.release"), "use benchmarks/run"));
+    for (String part : args.length > 0 ? List.of(args) : PARTS) {
+      switch (part) {
+        case "steps" -> Steps.againstRelease(release);
+        case "queues" -> Steps.queues();
+        case "group" -> Steps.group();
+        case "admission" -> Admissions.againstRelease(release);
+        case "fleet" -> {
+          Steps.fleet();
+          Load.run(part);
+        }
+        case "rates", "memory" -> Load.run(part);
+        default -> solvers(part.equals("solvers") ? "." : part);
+      }
     }
   }
 
@@ -67,7 +81,7 @@ public final class Ratios {
     Collection<RunResult> results =
         new Runner(
                 new OptionsBuilder()
-                    .include(pick.isEmpty() ? "." : pick)
+                    .include(pick)
                     .mode(Mode.AverageTime)
                     .timeUnit(TimeUnit.MILLISECONDS)
                     .forks(1)

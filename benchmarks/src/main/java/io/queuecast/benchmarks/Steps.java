@@ -1,26 +1,35 @@
 package io.queuecast.benchmarks;
 
 import io.queuecast.agent.config.Config;
+import io.queuecast.agent.feed.Groups;
 import io.queuecast.forecast.Forecaster;
+import io.queuecast.forecast.Report;
 import io.queuecast.network.Network;
 import io.queuecast.numerics.Vectors;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.lang.reflect.Method;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.SplittableRandom;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ForkJoinPool;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What a step costs: against the first release, with several queues, and on two cores. */
+/**
+ * What a step costs: against the first release, with several queues, on two cores and in a fleet.
+ */
 final class Steps {
   private static final int SECONDS = 240;
   private static final long WARM_UP_NANOS = 1_500_000_000;
@@ -46,11 +55,11 @@ final class Steps {
 
   private Steps() {}
 
-  /** The release is the jar of the library, with its dependencies beside it. */
+  /** The release is the folder of its launcher's build. */
   static void againstRelease(Path release) throws IOException, ReflectiveOperationException {
     List<URL> urls =
         new ArrayList<>(List.of(Steps.class.getProtectionDomain().getCodeSource().getLocation()));
-    try (Stream<Path> jars = Files.list(release)) {
+    try (Stream<Path> jars = Files.list(release.resolve("lib"))) {
       for (Path jar : jars.toList()) {
         urls.add(jar.toUri().toURL());
       }
@@ -164,6 +173,45 @@ final class Steps {
         "200 connected links, one core over two",
         millis[1] / millis[2],
         String.format(Locale.ROOT, "(%.0f and %.0f ms)", millis[1], millis[2]));
+  }
+
+  /** Steps the fleet's links together, to see whether their renewals fall on one step. */
+  static void fleet() {
+    Workload fleet = Workload.fleet(130);
+    Config config = fleet.config("localhost:1", "none");
+    List<Network> groups = List.copyOf(new Groups(config).byKey().values());
+    DoubleSummaryStatistics levels = new DoubleSummaryStatistics();
+    Consumer<Report> near =
+        report -> {
+          if (report.links().get(0).utilization() > 0.7) {
+            report.forecasts().get(0).prediction().ifPresent(own -> levels.accept(own.level()));
+          }
+        };
+    List<Forecaster> forecasters =
+        groups.stream()
+            .map(group -> new Forecaster(group, config.timing(), near, outcome -> {}))
+            .toList();
+    SplittableRandom random = new SplittableRandom(1);
+    double[] millis = new double[fleet.seconds()];
+    for (int second = 0; second < millis.length; second++) {
+      for (int link = 0; link < fleet.links(); link++) {
+        Forecaster forecaster = forecasters.get(link);
+        fleet.generate(link, second, random, (stream, arrival) -> forecaster.offer(0, arrival));
+      }
+      long began = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
+      for (Forecaster forecaster : forecasters) {
+        forecaster.advanceTo(Workload.START + (second + 1) * Workload.SECOND);
+      }
+      millis[second] =
+          (ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() - began) / 1e6;
+    }
+    DoubleSummaryStatistics later = Arrays.stream(millis, 61, millis.length).summaryStatistics();
+    Ratios.print("fleet, mean step", later.getAverage(), "ms");
+    Ratios.print("  slowest step", later.getMax(), "ms");
+    Ratios.print(
+        "  slowest while the windows fill", Arrays.stream(millis, 0, 61).max().orElseThrow(), "ms");
+    Ratios.print(
+        "  mean level of its busiest tenth", 100 * levels.getAverage(), "%, of a tolerance of 5%");
   }
 
   private static String each(int count, String form) {
