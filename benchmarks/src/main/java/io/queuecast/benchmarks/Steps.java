@@ -31,7 +31,7 @@ import java.util.stream.Stream;
  * What a step costs: against the first release, with several queues, on two cores and in a fleet.
  */
 final class Steps {
-  private static final int SECONDS = 240;
+  private static final int SECONDS = 360;
   private static final long WARM_UP_NANOS = 1_500_000_000;
 
   /** A buffer below 0 is in packets. */
@@ -47,7 +47,7 @@ final class Steps {
     double millis(Method timer) throws ReflectiveOperationException {
       // The JIT compiler gets the same time on each side.
       for (long began = System.nanoTime(); System.nanoTime() - began < WARM_UP_NANOS; ) {
-        timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS / 2);
+        timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS / 3);
       }
       return (double) timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS);
     }

@@ -33,7 +33,7 @@ class SlidingFitTest {
         }
       }
       if (fit.add(counts) || step % 5 == 4) {
-        fit.renew(1);
+        fit.renew(1, false);
       }
       fitted = fit.fitted();
     }
@@ -71,7 +71,7 @@ class SlidingFitTest {
   void silenceHasNoModel() {
     SlidingFit fit = new SlidingFit(Shape.SPREAD, 60);
     fit.add(new SlotCounts(10, 0));
-    fit.renew(1);
+    fit.renew(1, false);
 
     assertThat(fit.fitted()).isEmpty();
   }

@@ -39,6 +39,9 @@ public final class SlidingFit {
   /** A challenge costs a fit from scratch. Three in a row try fewer, as many and more phases. */
   private static final int CHALLENGES_A_WINDOW = 3;
 
+  /** Calm traffic is challenged once in so many windows, as no forecast turns on its phases. */
+  private static final int CALM_WINDOWS = 4;
+
   /** A renewal has a round for each step since the last, up to so many. */
   private static final int RENEWAL_ROUNDS = 3;
 
@@ -158,8 +161,11 @@ public final class SlidingFit {
     return step.slots() == 0 ? 0 : Vectors.max(step.columns[SlotCounts.WORK]);
   }
 
-  /** Fits the window as it now is, if it holds any traffic. */
-  public void renew(double slotSeconds) {
+  /**
+   * Fits the window as it now is, if it holds any traffic. Calm traffic is far from what its queue
+   * can take.
+   */
+  public void renew(double slotSeconds, boolean calm) {
     boolean heard = isHeard();
     HiddenChain last = present;
     if (!heard && last == null) {
@@ -187,7 +193,8 @@ public final class SlidingFit {
         fit = round(last, true);
       }
       boolean mayWin = heard && (settled.isEmpty() || sinceShift < windowSteps);
-      if (mayWin && (shifted || steps - challengedAt >= windowSteps / CHALLENGES_A_WINDOW)) {
+      int rest = calm ? CALM_WINDOWS * windowSteps : windowSteps / CHALLENGES_A_WINDOW;
+      if (mayWin && (shifted || steps - challengedAt >= rest)) {
         fit = challenge(fit, outgrown);
         challengedAt = steps;
       }

@@ -189,9 +189,9 @@ public final class QueueFit implements Replay.QueueListener {
         && !renewals.isDue(present.window(), now, load.spread())) {
       return present;
     }
-    spreadFit.renew(slotSeconds());
+    spreadFit.renew(slotSeconds(), Renewals.isCalm(now));
     if (complete.isPresent()) {
-      batchFit.renew(frames.periodSeconds());
+      batchFit.renew(frames.periodSeconds(), Renewals.isCalm(now));
     }
     return keep(now);
   }

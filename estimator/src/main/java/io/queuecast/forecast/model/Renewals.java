@@ -39,10 +39,14 @@ final class Renewals {
     turn = new SplitMix64(name.hashCode()).nextLong(timing.windowSteps());
   }
 
+  static boolean isCalm(FitSnapshot.Renewed window) {
+    return window.fullness() < CALM && !window.sampled();
+  }
+
   /** The spread is that of one step's load, as a share of the mean. */
   boolean isDue(FitSnapshot.Renewed last, FitSnapshot.Renewed now, double spread) {
     long age = (now.timeNanos() - last.timeNanos()) / timing.stepNanos();
-    boolean calm = Math.max(last.fullness(), now.fullness()) < CALM && !now.sampled();
+    boolean calm = last.fullness() < CALM && isCalm(now);
 
     int period = calm ? timing.windowSteps() : (timing.windowSteps() + TURNS - 1) / TURNS;
     boolean itsTurn =
