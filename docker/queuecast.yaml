@@ -6,12 +6,17 @@ http: {host: 0.0.0.0, port: 9464}
 links:
   studio: {rate: 20Mbit/s, buffer: 64KiB}
   office: {rate: 20Mbit/s, buffer: 64KiB}
-  uplink: {rate: 10Mbit/s, buffer: 64KiB, latency: 5ms}
+  uplink:
+    rate: 10Mbit/s
+    latency: 5ms
+    queues:
+      voice: {priority: 0, buffer: 20 packets}
+      bulk: {priority: 1, buffer: 64KiB}
 streams:
-  video: {path: [studio, uplink]}
+  video: {path: [studio, uplink], reacts: false}
   web: {path: [office, uplink]}
-  voice: {path: [office, uplink]}
+  voice: {path: [office, uplink], queue: voice, reacts: false}
 objectives:
-  uplink-loss: {link: uplink, loss: 1%, interval: 1s, tolerate: 20%}
+  uplink-loss: {link: uplink, queue: bulk, loss: 1%, interval: 1s, tolerate: 20%}
   video-fec: {stream: video, loss: 2%, block: 100 packets, tolerate: 10%}
   voice-delay: {stream: voice, delay: 50ms, late: 5%, interval: 1s, tolerate: 20%}

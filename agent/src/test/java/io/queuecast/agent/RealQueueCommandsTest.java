@@ -18,6 +18,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.OptionalLong;
@@ -25,6 +26,7 @@ import java.util.SplittableRandom;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.math3.util.Precision;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -74,7 +76,15 @@ class RealQueueCommandsTest {
                         .toArray())
                 .json());
       }
-      assertThat(results.get(0)).as(command.toString()).isEqualTo(results.get(1));
+      // A mean size and the overhead are added in floating point, which can move the last digit.
+      Comparator<JsonNode> digits =
+          (a, b) ->
+              a.equals(b) || (a.isDouble() && Precision.equals(a.asDouble(), b.asDouble(), 8))
+                  ? 0
+                  : 1;
+      assertThat(results.get(0).equals(digits, results.get(1)))
+          .as("%s: %s", command, results)
+          .isTrue();
       assertThat(results.get(0).get("objectives")).isNotEmpty();
     }
   }

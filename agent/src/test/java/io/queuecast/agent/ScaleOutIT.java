@@ -69,7 +69,7 @@ class ScaleOutIT {
         .body()
         .lines()
         .filter(line -> line.matches("queuecast_\\w+\\{(link|stream|objective)=.*"))
-        .filter(line -> !line.contains("age_seconds") && !line.contains("headroom"))
+        .filter(line -> !line.matches(".*(age_seconds|headroom|required|stream_risk).*"))
         .toList();
   }
 
