@@ -38,6 +38,18 @@ public final class Packets {
     return (nanos[nanos.length - 1] - nanos[0]) / 1e9 / (nanos.length - 1);
   }
 
+  /** The mean gap without silences, which are the gaps of over a second. */
+  double busyGapSeconds() {
+    return IntStream.range(1, nanos.length)
+        .mapToDouble(i -> (nanos[i] - nanos[i - 1]) / 1e9)
+        .filter(gap -> gap <= 1)
+        .average()
+        .stream()
+        .filter(gap -> gap > 0)
+        .findAny()
+        .orElse(meanGapSeconds());
+  }
+
   /**
    * The gaps in seconds. A gap of 0 would make any likelihood unbounded, so packets that share a
    * time are spread evenly over the clock's tick, which is taken to be the shortest gap above 0.

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.ejml.simple.SimpleMatrix;
@@ -41,15 +42,45 @@ final class SlotFitters {
   }
 
   static Optional<Fitter.Fit> frames(Packets packets, OptionalInt phases) {
-    Frames frames = new Frames(1, Integer.MAX_VALUE);
+    Frames frames = new Frames(1, Integer.MAX_VALUE, MOST_SLOTS);
     // Within a frame, packets come much faster than on average.
-    double together = packets.meanGapSeconds() * 1e9 / 2;
+    double together = packets.busyGapSeconds() * 1e9 / 2;
     LongStream.of(packets.nanos).forEach(time -> frames.add(time, 0, 1, together));
+    double seconds = packets.meanGapSeconds() * (packets.nanos.length - 1);
+    frames.judge();
+    if (frames.periodSeconds() * MOST_SLOTS < seconds) {
+      return Optional.empty();
+    }
+    // The period is judged on the last frames alone, so the slot is taken from the whole span.
     return frames
         .takeFrames()
+        .filter(counts -> counts.slots() > 0)
         .map(
             counts ->
-                dbmap(SlidingFit.fit(Shape.BATCH, counts, frames.periodSeconds(), phases).model()));
+                dbmap(
+                    SlidingFit.fit(
+                            Shape.BATCH,
+                            counts,
+                            (packets.nanos[(int) counts.work()] - packets.nanos[0])
+                                / 1e9
+                                / counts.slots(),
+                            phases)
+                        .model()));
+  }
+
+  /**
+   * Tilts a law of counts until it has a mean, as near as the counts that it allows come to that.
+   */
+  private static void tilt(double[] law, double mean) {
+    for (int round = 0; round < 50; round++) {
+      Vectors.normalize(law);
+      double first = IntStream.range(0, law.length).mapToDouble(k -> k * law[k]).sum();
+      double variance =
+          IntStream.range(0, law.length).mapToDouble(k -> (k - first) * (k - first) * law[k]).sum();
+      double slope = Math.max(-1, Math.min(1, (mean - first) / (variance + 1e-12)));
+      Arrays.setAll(law, k -> law[k] == 0 ? 0 : law[k] * Math.exp(slope * (k - first)));
+    }
+    Vectors.normalize(law);
   }
 
   private static Fitter.Fit dbmap(SlotModel model) {
@@ -74,7 +105,7 @@ final class SlotFitters {
                 ? 0
                 : Math.exp(-z * z / 2);
           });
-      Vectors.normalize(sizes[j]);
+      tilt(sizes[j], phase.work());
     }
     SimpleMatrix transitions = new SimpleMatrix(model.transitions());
     List<double[][]> d =

@@ -1,5 +1,7 @@
 package io.queuecast.numerics;
 
+import java.util.Arrays;
+
 /**
  * Markov chain solvers that never subtract, so that a probability of 1e-15 keeps as many digits as
  * one of 0.5. The method is that of Grassmann, Taksar and Heyman (Operations Research 33, 1985):
@@ -83,5 +85,28 @@ public final class MarkovChains {
       }
     }
     return a;
+  }
+
+  /**
+   * The transitions of a chain that is in each state as often as one run was, from that run's
+   * expected changes and visits. The run is closed into a loop. Otherwise a state in which it began
+   * or ended, such as a long silence, would be left or entered by the prior alone.
+   *
+   * @param prior the changes that are added, between states in proportion to their visits
+   */
+  public static double[][] ofClosedRun(double[][] changes, double[] visits, double prior) {
+    double[][] into = Vectors.transpose(changes);
+    double[] shares = Arrays.stream(visits).map(own -> own + 1e-6).toArray();
+    Vectors.normalize(shares);
+    double[][] transitions = Vectors.copy(changes);
+    for (int i = 0; i < visits.length; i++) {
+      double last = Math.max(0, visits[i] - Vectors.sum(changes[i]));
+      for (int j = 0; j < visits.length; j++) {
+        double first = Math.max(0, visits[j] - Vectors.sum(into[j]));
+        transitions[i][j] += last * first + prior * shares[i] * shares[j];
+      }
+      Vectors.normalize(transitions[i]);
+    }
+    return transitions;
   }
 }

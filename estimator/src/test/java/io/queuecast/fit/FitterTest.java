@@ -11,6 +11,7 @@ import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.TrafficModel;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -80,6 +81,45 @@ class FitterTest {
     for (Fitter fitter : List.of(Fitter.mmpp2(), Fitter.mmpp(0), Fitter.map(), Fitter.auto())) {
       assertThat(fitter.fit(packets, OptionalInt.empty()).model().rate())
           .isCloseTo(1000, withinPercentage(5));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "auto, false",
+    "auto, true",
+    "mmpp, false",
+    "mmpp2, false",
+    "map, false",
+    "dbmap, true"
+  })
+  void everyModelHasTheMeanRateSilencesIncluded(String name, boolean framed) {
+    Fitter fitter =
+        Map.of(
+                "auto",
+                Fitter.auto(),
+                "mmpp",
+                Fitter.mmpp(0),
+                "mmpp2",
+                Fitter.mmpp2(),
+                "map",
+                Fitter.map(),
+                "dbmap",
+                Fitter.dbmap())
+            .get(name);
+    int count = 3000;
+    for (int silentBefore :
+        name.equals("dbmap") ? new int[] {1, 600} : new int[] {1, 600, count - 1}) {
+      SplittableRandom random = new SplittableRandom(silentBefore);
+      long[] nanos = new long[count];
+      for (int i = 1; i < count; i++) {
+        double gap = framed ? (i % 6 == 0 ? 0.0395 : 1e-4) : random.nextExponential() / 150;
+        nanos[i] = nanos[i - 1] + (long) (1e9 * (i == silentBefore ? 60 + gap : gap));
+      }
+
+      assertThat(fitter.fit(new Packets(nanos, 0), OptionalInt.empty()).model().rate())
+          .as("a minute's silence before packet %d", silentBefore)
+          .isCloseTo(1e9 * (count - 1) / nanos[count - 1], withinPercentage(1));
     }
   }
 }

@@ -52,6 +52,8 @@ public final class ErlangBranches {
   private final double[] transitions;
 
   private double[] forward = new double[0];
+  private double[][] expectedChanges = {};
+  private double[] expectedUses = {};
   private double logLikelihood = Double.NEGATIVE_INFINITY;
 
   /** Starts with the branches' means at the gaps' quantiles, shortest first. */
@@ -91,6 +93,8 @@ public final class ErlangBranches {
             .max(Comparator.comparingDouble(score))
             .orElseThrow()
             .converge(all, MOST_ROUNDS / 5);
+    double[][] closed = MarkovChains.ofClosedRun(best.expectedChanges, best.expectedUses, 1e-9);
+    Arrays.setAll(best.transitions, at -> closed[at / best.n][at % best.n]);
     return new Fitter.Fit("map", best.model(), OptionalDouble.of(best.logLikelihood));
   }
 
@@ -209,12 +213,15 @@ public final class ErlangBranches {
         future[i] = total;
       }
     }
+    expectedChanges = new double[n][];
+    expectedUses = uses;
     for (int i = 0; i < n; i++) {
       int from = i * n;
       double[] row =
           IntStream.range(from, from + n)
               .mapToDouble(at -> changes[at] * transitions[at] + 1e-9)
               .toArray();
+      expectedChanges[i] = row.clone();
       Vectors.normalize(row);
       System.arraycopy(row, 0, transitions, from, n);
       rates[i] = uses[i] > 1e-9 ? orders[i] * uses[i] / time[i] : rates[i];

@@ -31,6 +31,7 @@ public final class Frames {
 
   private final int streams;
   private final int mostBursts;
+  private final int mostEmptyFrames;
   private final long[] gaps = new long[GAPS];
   private long bursts;
   private long[] starts = new long[64];
@@ -42,11 +43,12 @@ public final class Frames {
 
   /** For the steps of a stream. */
   public Frames(int streams) {
-    this(streams, MOST_BURSTS);
+    this(streams, MOST_BURSTS, GAPS);
   }
 
-  /** For a whole trace, which may hold any number of bursts. */
-  public Frames(int streams, int mostBursts) {
+  /** For a whole trace, which may hold any number of bursts, and long silences. */
+  public Frames(int streams, int mostBursts, int mostEmptyFrames) {
+    this.mostEmptyFrames = mostEmptyFrames;
     this.streams = streams;
     this.mostBursts = mostBursts;
     open = new SlotCounts(starts.length, streams);
@@ -115,7 +117,9 @@ public final class Frames {
         // A burst within half a period is part of the same frame, and a long gap holds empty ones.
         slots[i] =
             slots[i - 1]
-                + (int) Math.min(GAPS, Math.round((starts[i] - starts[i - 1]) / periodNanos));
+                + (int)
+                    Math.min(
+                        mostEmptyFrames, Math.round((starts[i] - starts[i - 1]) / periodNanos));
       }
       while (done > 0 && slots[done - 1] == slots[done]) {
         done--;
@@ -137,7 +141,8 @@ public final class Frames {
     return Optional.ofNullable(frames);
   }
 
-  private void judge() {
+  /** Judges from the bursts so far whether the traffic is periodic. */
+  public void judge() {
     long[] sorted = Arrays.copyOf(gaps, (int) Math.min(bursts, GAPS));
     Arrays.sort(sorted);
     double median = sorted.length < FEWEST_GAPS ? 0 : (double) sorted[sorted.length / 2];

@@ -1,6 +1,7 @@
 package io.queuecast.fit.hmm;
 
 import io.queuecast.fit.Shape;
+import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.snapshot.FitSnapshot;
 import java.util.Arrays;
@@ -128,6 +129,12 @@ final class HiddenChain {
       Vectors.normalize(transitions[i]);
     }
     prepare();
+  }
+
+  /** Has it spend as many slots in each phase as the sums did, so that it has their mean. */
+  void keepMean(PhaseSums sums) {
+    double[][] closed = MarkovChains.ofClosedRun(sums.changes, sums.slots, PRIOR_CHANGES);
+    Arrays.setAll(transitions, i -> closed[i]);
   }
 
   /**

@@ -92,6 +92,7 @@ public final class SlidingFit {
     for (int round = 0; round < 10 * COLD_ROUNDS; round++) {
       best = fit.round(best.chain, false);
     }
+    best.chain.keepMean(best.sums);
     return new Fitted(best.chain, slotSeconds, best.sums, best.expected.filtered);
   }
 

@@ -1,5 +1,7 @@
 package io.queuecast.fit.hmm;
 
+import io.queuecast.numerics.Vectors;
+
 /**
  * What was offered to a queue in each slot of one step: work, the sum of its packets' squares,
  * packets, and each stream's packets. Work is in bytes, or in packets where size does not matter.
@@ -58,6 +60,11 @@ public final class SlotCounts {
     columns[first + 2][slot] = columns[WORK][slot] * columns[WORK][slot];
     columns[WORK][slot] += work;
     columns[SQUARES][slot] += squares;
+  }
+
+  /** In all its slots. */
+  public double work() {
+    return Vectors.sum(columns[WORK]);
   }
 
   public int slots() {
