@@ -17,6 +17,7 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 import org.snakeyaml.engine.v2.api.LoadSettings;
 import org.snakeyaml.engine.v2.api.lowlevel.Compose;
 import org.snakeyaml.engine.v2.exceptions.MarkedYamlEngineException;
@@ -31,6 +32,12 @@ import org.snakeyaml.engine.v2.schema.CoreSchema;
 
 /** A place in a YAML file that knows its line and key, so that every error can name them. */
 final class ConfigNode {
+  /**
+   * A line up to its first quote. Text copied from a web page has no-break spaces there, which YAML
+   * takes for letters.
+   */
+  private static final Pattern UNQUOTED = Pattern.compile("(?m)^[^'\"\\n]*[\\h&&[^ \\t]]");
+
   private static final int MOST_ALIASES = 10_000;
 
   private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)}");
@@ -67,7 +74,13 @@ final class ConfigNode {
     try {
       Node root =
           new Compose(settings)
-              .composeString(text)
+              .composeString(
+                  UNQUOTED
+                      .matcher(text)
+                      .replaceAll(
+                          part ->
+                              Matcher.quoteReplacement(
+                                  part.group().replaceAll("[\\h&&[^\\t]]", " "))))
               .orElseThrow(
                   () ->
                       new BadInputException(
@@ -86,6 +99,11 @@ final class ConfigNode {
     } catch (YamlEngineException e) {
       throw new BadInputException(file + ": not valid YAML: " + e.getMessage());
     }
+  }
+
+  void warn(String remark) {
+    LoggerFactory.getLogger(ConfigNode.class)
+        .warn("{}", Texts.printable(places.apply(line, path) + remark));
   }
 
   BadInputException error(String problem) {

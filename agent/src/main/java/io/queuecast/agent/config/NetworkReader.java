@@ -223,8 +223,17 @@ final class NetworkReader {
         scope,
         subject,
         criterion,
-        node.value(
-            "tolerate", text -> OptionalDouble.of(Units.share(text)), OptionalDouble.empty()),
+        node.find("tolerate").map(NetworkReader::tolerance).orElse(OptionalDouble.empty()),
         queue);
+  }
+
+  private static OptionalDouble tolerance(ConfigNode node) {
+    double share = node.as(Units::share);
+    if (share == 1 && !node.text().endsWith("%")) {
+      node.warn(
+          "1 means 100%, so no alert will fire and admission will not refuse; write 1% if that is"
+              + " meant");
+    }
+    return OptionalDouble.of(share);
   }
 }

@@ -90,13 +90,23 @@ public final class Units {
     return quantity.number.multiply(BigDecimal.valueOf(unit));
   }
 
+  /** Also as ethtool and iperf print it, and with a prefix alone, as in 10G. */
   public static double bitsPerSecond(String text) {
-    Quantity quantity = Quantity.of(text, RATE).unprefixed();
+    Quantity written =
+        Quantity.of(
+            text.replaceFirst("(?i)base-?\\w+(/(full|half))?$", "Mbit")
+                .replaceFirst("(?<=[KMG])(?=Bytes/sec$)", "i"),
+            RATE);
+    Quantity quantity = written.unprefixed();
     if (quantity.unit.matches("B(?i)(/s|ps)")) {
       throw new IllegalArgumentException("could be bits or bytes; write Mbit/s or Mbyte/s");
     }
-    boolean bytes = quantity.lowerUnit().matches("bytes?/s");
-    check(bytes || quantity.lowerUnit().matches("bits?(/s)?|b/s|bps"), RATE);
+    boolean bytes = quantity.lowerUnit().matches("bytes?/s(ec)?");
+    check(
+        bytes
+            || quantity.lowerUnit().matches("bits?(/s(ec)?)?|b/s(ec)?|bps")
+            || written.lowerUnit().matches("[kmgt]|gb?e"),
+        RATE);
     check(quantity.number.signum() > 0, "a rate above 0");
     return quantity.number.doubleValue() * (bytes ? 8 : 1);
   }
@@ -130,7 +140,8 @@ public final class Units {
     Quantity quantity = written.unprefixed();
     if (quantity.unit.equals("b") && !written.lowerUnit().endsWith("ib")) {
       throw new IllegalArgumentException(
-          "could be bits or bytes; write B for bytes, as in 1500B or 2MB");
+          "could be bits or bytes; write B for bytes, as in 1500B or 2MB. In what tc prints, b is"
+              + " B, Kb is KiB and Mb is MiB");
     }
     check(quantity.lowerUnit().matches("b|bytes?"), expected);
     double bytes = quantity.number.doubleValue();
@@ -142,14 +153,14 @@ public final class Units {
     if (text.equalsIgnoreCase("unlimited")) {
       return new Buffer.Unlimited();
     }
-    return Quantity.of(text, BUFFER).lowerUnit().matches("packets?|pkts?")
+    return Quantity.of(text, BUFFER).lowerUnit().matches("packets?|pkts?|p")
         ? new Buffer.Packets(packets(text))
         : new Buffer.Bytes(bytes(text, BUFFER));
   }
 
   /** A count of packets, with or without the word. */
   public static int packets(String text) {
-    return whole(text.replaceFirst("(?i)\\h*(packets?|pkts?)$", ""), 1, 1_000_000_000);
+    return whole(text.replaceFirst("(?i)\\h*(packets?|pkts?|p)$", ""), 1, 1_000_000_000);
   }
 
   public static int whole(String text, int least, int most) {
