@@ -122,10 +122,7 @@ class PlanningAccuracy {
                 report -> {}, outcomes::add, new Rejections(), warning -> {}, Watchdog.NONE));
     feed.solveEvery(Integer.MAX_VALUE);
     try (MergedTraces rows =
-        new MergedTraces(
-            traces.stream().map(MergedTraces.Source::parse).toList(),
-            config.input(),
-            new Rejections())) {
+        new MergedTraces(MergedTraces.Source.parse(traces), config.input(), new Rejections())) {
       for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
         feed.offer(row.record(), "");
       }

@@ -102,7 +102,7 @@ final class AdmitCommand implements Runnable {
                     : last[0];
     Backtest.run(
         config,
-        traces.stream().map(MergedTraces.Source::parse).toList(),
+        MergedTraces.Source.parse(traces),
         input.over(config.input()),
         spec.commandLine().getErr(),
         keep,

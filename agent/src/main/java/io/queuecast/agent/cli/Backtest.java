@@ -3,7 +3,6 @@ package io.queuecast.agent.cli;
 import io.queuecast.agent.backtest.TcpShaping;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.feed.GroupFeed;
-import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.feed.TraceFeed;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
@@ -41,7 +40,7 @@ final class Backtest {
       PrintWriter err,
       Consumer<Report> reports,
       Consumer<Outcome> outcomes) {
-    Rejections rejections = new Rejections();
+
     Set<String> warnings = new LinkedHashSet<>();
     Consumer<String> warn =
         text -> {
@@ -49,25 +48,23 @@ final class Backtest {
             warnings.add(text);
           }
         };
-    TraceFeed feed =
-        new TraceFeed(
-            config,
-            InstantSource.system(),
-            new GroupFeed.Outputs(reports, outcomes, rejections, warn, Watchdog.NONE));
     TcpShaping shaping = new TcpShaping(config.network());
-    new Groups(config).requireKnown(sources);
-    try (MergedTraces rows = new MergedTraces(sources, input, rejections);
+    Rejections rejections;
+    try (NamedTraces rows = new NamedTraces(sources, config, input);
         ProgressBar bar = new ProgressBar(err, rows::progress)) {
+      rejections = rows.rejections();
+      TraceFeed feed =
+          new TraceFeed(
+              config,
+              InstantSource.system(),
+              new GroupFeed.Outputs(reports, outcomes, rejections, warn, Watchdog.NONE));
       for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
-        if (row.record().stream() == null && input.rules().isEmpty()) {
-          throw rows.unnamed(row);
-        }
-        feed.offer(row.record(), rows.name(row.source()));
+        feed.offer(row.record(), rows.name(row));
         shaping.add(row.record());
         bar.tick();
       }
+      feed.finish();
     }
-    feed.finish();
     warnings.addAll(shaping.warnings());
     warnings.forEach(err::println);
     return new Faults(rejections.total(), List.copyOf(warnings));

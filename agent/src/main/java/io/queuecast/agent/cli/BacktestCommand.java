@@ -66,7 +66,7 @@ final class BacktestCommand implements Callable<Integer> {
     if (config.network().objectives().isEmpty() && config.discovery().isEmpty()) {
       throw new BadInputException(file + ": there are no objectives to score");
     }
-    List<MergedTraces.Source> sources = traces.stream().map(MergedTraces.Source::parse).toList();
+    List<MergedTraces.Source> sources = MergedTraces.Source.parse(traces);
     List<Path> inputs =
         Stream.concat(Stream.of(file), sources.stream().map(source -> Path.of(source.file())))
             .toList();

@@ -134,9 +134,7 @@ final class CalibrateCommand implements Runnable {
                 believed.add(
                     new WholeTrace.Row(
                         Objects.requireNonNull(streams.get(row.stream())), row.arrival())));
-    try (NamedTraces rows =
-            new NamedTraces(
-                traces.stream().map(MergedTraces.Source::parse).toList(), config, settings);
+    try (NamedTraces rows = new NamedTraces(MergedTraces.Source.parse(traces), config, settings);
         ProgressBar bar = new ProgressBar(spec.commandLine().getErr(), rows::progress)) {
       long read = 0;
       MergedTraces.Row row = rows.next();
@@ -152,8 +150,8 @@ final class CalibrateCommand implements Runnable {
       if (row != null) {
         notes.add("only the first " + read + " packets were used");
       }
-      if (rows.rejected() > 0) {
-        notes.add("records that were skipped: " + rows.rejected());
+      if (rows.rejections().total() > 0) {
+        notes.add("records that were skipped: " + rows.rejections().total());
       }
       if (read > 0) {
         requireEveryPacket(inspection.finish());

@@ -3,10 +3,10 @@ package io.queuecast.agent.cli;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.config.ModelWriter;
 import io.queuecast.agent.config.Units;
+import io.queuecast.agent.feed.TraceInspection;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
-import io.queuecast.agent.ingest.StreamArrival;
-import io.queuecast.agent.ingest.source.Trace;
+import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;
@@ -16,6 +16,8 @@ import io.queuecast.fit.Packets;
 import io.queuecast.forecast.Arrival;
 import io.queuecast.traffic.MarkovArrivals;
 import io.queuecast.traffic.marked.MarkedTraffic;
+import java.io.PrintWriter;
+import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
@@ -41,8 +43,11 @@ final class FitCommand implements Runnable {
   @Mixin private Output output;
   @Mixin private InputOptions input;
 
-  @Parameters(paramLabel = "TRACE", description = "The trace, or - for standard input.")
-  private String file;
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "TRACE",
+      description = "The trace, its rotated files, or - for standard input.")
+  private List<String> files;
 
   @Option(
       names = "--model",
@@ -81,7 +86,7 @@ final class FitCommand implements Runnable {
       fit = fitter().fit(packets, phases == null ? OptionalInt.empty() : OptionalInt.of(phases));
       fit = samplingRate > 1 ? unthinned(fit) : fit;
     } catch (IllegalArgumentException e) {
-      throw new BadInputException(file + ": " + e.getMessage());
+      throw new BadInputException(String.join(", ", files) + ": " + e.getMessage());
     }
     ObjectNode written = ModelWriter.json(fit.model());
     ObjectNode result =
@@ -145,21 +150,27 @@ final class FitCommand implements Runnable {
 
   private Packets read() {
     LongStream.Builder times = LongStream.builder();
+    TraceInspection inspection = new TraceInspection(InstantSource.system(), row -> {});
+    PrintWriter err = spec.commandLine().getErr();
     long count = 0;
+    long sized = 0;
     double bytes = 0;
-    try (Trace trace = Trace.open(file, input.over(InputSettings.DEFAULT), new Rejections())) {
-      StreamArrival row = trace.next();
-      for (; row != null && count + row.arrival().packets() <= MOST_PACKETS; row = trace.next()) {
-        Arrival arrival = row.arrival();
+    try (MergedTraces rows =
+        new MergedTraces(
+            MergedTraces.Source.parse(files),
+            input.over(InputSettings.DEFAULT),
+            new Rejections())) {
+      MergedTraces.Row row = rows.next();
+      for (;
+          row != null && count + row.record().arrival().packets() <= MOST_PACKETS;
+          row = rows.next()) {
+        Arrival arrival = row.record().arrival();
         if (count > 0 && arrival.samplingRate() != samplingRate) {
           throw new IllegalArgumentException(
               "its records have different sampling rates; --sampling-rate sets one");
-        } else if (arrival.blurNanos() >= COARSE_NANOS) {
-          throw new IllegalArgumentException(
-              "its records place packets only to within "
-                  + Seconds.format(arrival.blurNanos())
-                  + " s, so their gaps are not the traffic's");
         }
+        requireFine(arrival.blurNanos());
+        inspection.add(row.record());
         samplingRate = arrival.samplingRate();
         LongStream.range(0, arrival.packets())
             .forEach(
@@ -168,12 +179,33 @@ final class FitCommand implements Runnable {
                         arrival.timeNanos()
                             + (long) ((double) arrival.durationNanos() * i / arrival.packets())));
         count += arrival.packets();
+        sized += arrival.bytes() > 0 ? arrival.packets() : 0;
         bytes += (double) arrival.bytes();
       }
       if (row != null) {
-        spec.commandLine().getErr().println("Only the first " + count + " packets are fitted.");
+        err.println("Only the first " + count + " packets are fitted.");
       }
     }
-    return new Packets(times.build().sorted().toArray(), bytes / Math.max(1, count));
+    Packets packets = new Packets(times.build().sorted().toArray(), bytes / Math.max(1, sized));
+    TraceInspection.Result found = inspection.finish();
+    requireFine(found.resolutionNanos());
+    if (found.late() + found.ahead() > 0) {
+      err.println(
+          "The times of "
+              + (found.late() + found.ahead())
+              + " arrivals are out of line with the rest, the latest by "
+              + Table.format(Math.abs(found.offsetSeconds()))
+              + " s. They are fitted as they stand, with the silences that they make.");
+    }
+    return packets;
+  }
+
+  private static void requireFine(long resolutionNanos) {
+    if (resolutionNanos >= COARSE_NANOS) {
+      throw new IllegalArgumentException(
+          "its records place packets only to within "
+              + Seconds.format(resolutionNanos)
+              + " s, so their gaps are not the traffic's");
+    }
   }
 }

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import picocli.CommandLine.Option;
 
 /**
@@ -76,6 +77,27 @@ final class InputOptions {
       description = "Split a capture's merged TCP frames into segments of this size.")
   void mss(String value) {
     given.put("mss", value);
+  }
+
+  @Option(
+      names = "--unwrap",
+      paramLabel = "TUNNEL",
+      description = "Read the packets inside vxlan or gre. ERSPAN is always unwrapped.")
+  void unwrap(String value) {
+    Stream.of(value.split(",", -1)).forEach(given.withArrayProperty("unwrap")::add);
+  }
+
+  @Option(
+      names = "--interface",
+      paramLabel = "I",
+      description = "Read only what this interface saw, by its number or name.")
+  void onlyInterface(String value) {
+    given.put("interface", value);
+  }
+
+  @Option(names = "--direction", paramLabel = "D", description = "Read only what went in, or out.")
+  void direction(String value) {
+    given.put("direction", value);
   }
 
   InputSettings over(InputSettings base) {

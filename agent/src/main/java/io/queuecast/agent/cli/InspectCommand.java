@@ -5,8 +5,7 @@ import io.queuecast.agent.feed.Remedies;
 import io.queuecast.agent.feed.TraceInspection;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
-import io.queuecast.agent.ingest.StreamArrival;
-import io.queuecast.agent.ingest.source.Trace;
+import io.queuecast.agent.ingest.source.MergedTraces;
 import io.queuecast.agent.text.Json;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.forecast.Arrival;
@@ -28,27 +27,29 @@ final class InspectCommand implements Runnable {
   @Mixin private Output output;
   @Mixin private InputOptions input;
 
-  @Parameters(paramLabel = "TRACE", description = "The trace, or - for standard input.")
-  private String file;
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "TRACE",
+      description = "The trace, its rotated files, or - for standard input.")
+  private List<String> files;
 
   @Override
   public void run() {
     Rejections rejections = new Rejections();
     TraceInspection inspection = new TraceInspection(InstantSource.system(), row -> {});
-    try (Trace trace = Trace.open(file, input.over(InputSettings.DEFAULT), rejections)) {
-      try (ProgressBar bar =
-          new ProgressBar(
-              spec.commandLine().getErr(),
-              () -> trace.size() == 0 ? Double.NaN : (double) trace.bytesRead() / trace.size())) {
-        for (StreamArrival row = trace.next(); row != null; row = trace.next()) {
-          inspection.add(row);
+    try (MergedTraces trace =
+        new MergedTraces(
+            MergedTraces.Source.parse(files), input.over(InputSettings.DEFAULT), rejections)) {
+      try (ProgressBar bar = new ProgressBar(spec.commandLine().getErr(), trace::progress)) {
+        for (MergedTraces.Row row = trace.next(); row != null; row = trace.next()) {
+          inspection.add(row.record());
           bar.tick();
         }
       }
       TraceInspection.Result found = inspection.finish();
       ObjectNode result =
           Json.object()
-              .put("format", trace.format())
+              .put("format", trace.formats())
               .put("packets", found.packets())
               .put("bytes", found.bytes())
               .put("first", Seconds.format(found.firstNanos()))
@@ -64,7 +65,7 @@ final class InspectCommand implements Runnable {
     }
   }
 
-  private static List<String> notes(Trace trace, TraceInspection.Result found) {
+  private static List<String> notes(MergedTraces trace, TraceInspection.Result found) {
     long samplingRate = found.samplingRate();
     long resolution = found.resolutionNanos();
     List<String> notes = new ArrayList<>(trace.notes());

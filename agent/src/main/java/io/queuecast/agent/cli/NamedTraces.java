@@ -4,7 +4,9 @@ import io.queuecast.agent.config.Config;
 import io.queuecast.agent.feed.Groups;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejections;
+import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.ingest.source.MergedTraces;
+import io.queuecast.agent.text.BadInputException;
 import io.queuecast.network.PacketStream;
 import java.util.List;
 import java.util.Optional;
@@ -19,6 +21,9 @@ final class NamedTraces implements AutoCloseable {
 
   /** The stream of rows that name none, if the configuration fits only one and has no rules. */
   private final Optional<String> onlyStream;
+
+  private boolean matched;
+  private String firstProblem = "";
 
   /** Opens the traces, and waits for the first row of each. */
   NamedTraces(List<MergedTraces.Source> sources, Config config, InputSettings input) {
@@ -36,20 +41,26 @@ final class NamedTraces implements AutoCloseable {
 
   /**
    * The next row of a stream that takes arrivals, or null at the end. Others are counted and
-   * logged.
+   * logged, and if there are only those, that is an error.
    */
   MergedTraces.@Nullable Row next() {
     for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
       String trace = rows.name(row.source());
-      if (row.record().stream() == null && onlyStream.isPresent()) {
-        return new MergedTraces.Row(
-            row.record().named(onlyStream.get()), row.source(), row.turnNanos());
-      } else if (row.record().stream() == null && !hasRules) {
+      StreamArrival record =
+          row.record().stream() == null
+              ? onlyStream.map(row.record()::named).orElse(row.record())
+              : row.record();
+      if (record.stream() == null && !hasRules) {
         throw rows.unnamed(row);
-      } else if (groups.place(row.record().stream()) != null) {
-        return row;
+      } else if (groups.place(record.stream()) != null) {
+        matched = true;
+        return new MergedTraces.Row(record, row.source(), row.turnNanos());
       }
-      groups.reject(row.record(), () -> trace + ": ", rejections);
+      firstProblem = firstProblem.isEmpty() ? trace + ": " + groups.explain(record) : firstProblem;
+      groups.reject(record, () -> trace + ": ", rejections);
+    }
+    if (!matched && !firstProblem.isEmpty()) {
+      throw new BadInputException("no arrival belongs to a configured stream: " + firstProblem);
     }
     return null;
   }
@@ -64,8 +75,9 @@ final class NamedTraces implements AutoCloseable {
     return rows.progress();
   }
 
-  long rejected() {
-    return rejections.total();
+  /** Where its skipped records are counted. */
+  Rejections rejections() {
+    return rejections;
   }
 
   @Override

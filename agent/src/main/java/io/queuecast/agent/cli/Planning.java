@@ -138,9 +138,7 @@ final class Planning {
     Capture capture = new Capture();
     boolean whole = true;
 
-    try (NamedTraces rows =
-            new NamedTraces(
-                traces.stream().map(MergedTraces.Source::parse).toList(), config, input);
+    try (NamedTraces rows = new NamedTraces(MergedTraces.Source.parse(traces), config, input);
         ProgressBar bar = new ProgressBar(err, rows::progress)) {
       for (MergedTraces.Row row = rows.next(); row != null; row = rows.next()) {
         StreamArrival record = row.record();
@@ -169,8 +167,8 @@ final class Planning {
         bar.tick();
       }
       feed.finish();
-      if (rows.rejected() + rejections.total() > 0) {
-        notes.add("records that were skipped: " + (rows.rejected() + rejections.total()));
+      if (rows.rejections().total() + rejections.total() > 0) {
+        notes.add("records that were skipped: " + (rows.rejections().total() + rejections.total()));
       }
     }
     notes.addAll(shaping.warnings());

@@ -81,12 +81,12 @@ final class PublishCommand implements Callable<Integer> {
     }
     InputSettings settings =
         input.over(config == null ? InputSettings.DEFAULT : Config.offline(config).input());
-    boolean warned = false;
+    String unmatched = "";
+    long named = 0;
     Rejections rejections = new Rejections();
     long sent = 0;
     try (MergedTraces rows =
-            new MergedTraces(
-                traces.stream().map(MergedTraces.Source::parse).toList(), settings, rejections);
+            new MergedTraces(MergedTraces.Source.parse(traces), settings, rejections);
         Publisher publisher =
             new Publisher(
                 client(),
@@ -98,19 +98,27 @@ final class PublishCommand implements Callable<Integer> {
         StreamArrival record = row.record();
         if (record.stream() == null && record.attributes().isEmpty()) {
           throw rows.unnamed(row);
-        } else if (record.stream() == null && !warned) {
+        } else if (record.stream() == null && unmatched.isEmpty()) {
           spec.commandLine()
               .getErr()
               .println(
                   "Arrivals with no stream are sent with their addresses and ports, for the agent's"
                       + " input.rules.");
-          warned = true;
+          unmatched = record.describe();
         }
+        named += record.stream() == null ? 0 : 1;
         pace.await(row);
         sent++;
         publisher.send(record);
         bar.tick();
       }
+    }
+    if (named == 0 && !settings.rules().isEmpty()) {
+      throw new BadInputException(
+          "no rule matched any of the "
+              + sent
+              + " arrivals that were sent. The first was "
+              + unmatched);
     }
     output.print(Json.object().put("published", sent).put("rejected", rejections.total()));
     return 0;

@@ -60,7 +60,7 @@ final class WatchCommand implements Callable<Integer> {
     Config config = Config.withoutKafka(file, System.getenv());
     int httpPort = port == null ? config.http().port() : OptionValues.port(port);
     PrintWriter err = spec.commandLine().getErr();
-    List<MergedTraces.Source> sources = traces.stream().map(MergedTraces.Source::parse).toList();
+    List<MergedTraces.Source> sources = MergedTraces.Source.parse(traces);
     new Groups(config).requireKnown(sources);
     InputSettings settings = input.over(config.input());
     for (MergedTraces.Source source : sources) {

@@ -4,16 +4,19 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.ingest.Field;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.StreamRules;
+import io.queuecast.agent.ingest.Tunnel;
 import java.time.DateTimeException;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -23,7 +26,8 @@ public final class InputReader {
 
   static {
     Field.ATTRIBUTES.forEach(field -> CONDITIONS.put(field.setting(), List.of(field)));
-    CONDITIONS.put("interface", List.of(Field.IN_INTERFACE, Field.OUT_INTERFACE));
+    CONDITIONS.put(
+        "interface", List.of(Field.IN_INTERFACE, Field.OUT_INTERFACE, Field.INTERFACE_NAME));
     CONDITIONS.put("address", List.of(Field.SOURCE, Field.DESTINATION));
     CONDITIONS.put("port", List.of(Field.SOURCE_PORT, Field.DESTINATION_PORT));
   }
@@ -57,6 +61,9 @@ public final class InputReader {
         "fields",
         "columns",
         "values",
+        "unwrap",
+        "interface",
+        "direction",
         "rules");
     Map<String, Field> fields = new HashMap<>(base.fields());
     node.find("fields")
@@ -72,6 +79,21 @@ public final class InputReader {
                         });
               }
             });
+    Set<Tunnel> unwrap = EnumSet.copyOf(base.unwrap());
+    List<String> tunnels = Stream.of(Tunnel.values()).map(Tunnel::label).toList();
+    node.find("unwrap").stream()
+        .flatMap(list -> list.items().stream())
+        .forEach(
+            item -> unwrap.add(Tunnel.values()[tunnels.indexOf(item.name("tunnel", tunnels))]));
+    List<StreamRules.Condition> only = new ArrayList<>(base.only());
+    CONDITIONS.forEach(
+        (key, own) ->
+            node.find(key)
+                .ifPresent(
+                    values -> {
+                      only.removeIf(earlier -> earlier.fields().equals(own));
+                      only.add(condition(own, values));
+                    }));
     return new InputSettings(
         node.value("time-zone", text -> Optional.of(zone(text)), base.zone()),
         node.value("time-unit", InputSettings::timeUnit, base.timeUnitNanos()),
@@ -88,7 +110,9 @@ public final class InputReader {
         node.find("values")
             .map(kind -> kind.name("kind", List.of("times", "gaps")).equals("gaps"))
             .or(base::gaps),
-        base.rules());
+        base.rules(),
+        Set.copyOf(unwrap),
+        List.copyOf(only));
   }
 
   private static ZoneId zone(String text) {

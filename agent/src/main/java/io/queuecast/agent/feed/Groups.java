@@ -150,16 +150,20 @@ public final class Groups {
 
   /** Counts an arrival that has no place. */
   public void reject(StreamArrival arrival, Supplier<String> where, Rejections rejections) {
-    if (arrival.stream() == null && !config.input().rules().isEmpty()) {
-      rejections.add(
-          Rejection.UNMATCHED,
-          () ->
-              where.get()
-                  + "no rule matches "
-                  + Texts.quote(arrival.attributes().values().toString()));
-    } else {
-      rejections.add(Rejection.UNKNOWN_STREAM, () -> where.get() + unknown(arrival.stream()));
-    }
+    rejections.add(
+        isUnmatched(arrival) ? Rejection.UNMATCHED : Rejection.UNKNOWN_STREAM,
+        () -> where.get() + explain(arrival));
+  }
+
+  /** Says why an arrival has no place. */
+  public String explain(StreamArrival arrival) {
+    return isUnmatched(arrival)
+        ? "no rule matches " + arrival.describe()
+        : unknown(arrival.stream());
+  }
+
+  private boolean isUnmatched(StreamArrival arrival) {
+    return arrival.stream() == null && !config.input().rules().isEmpty();
   }
 
   /** Says why arrivals that have been decoded cannot be used after all. */

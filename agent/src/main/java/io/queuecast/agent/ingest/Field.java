@@ -16,12 +16,21 @@ public enum Field {
   DURATION,
   BYTES,
   PACKETS,
+  /** What came back from the destination, in a record of both directions. */
+  REVERSE_BYTES,
+  REVERSE_PACKETS,
   SAMPLING_RATE,
   /** The packets that the capture itself lost since the record before. */
   CAPTURE_DROPS,
   EXPORTER,
   IN_INTERFACE,
   OUT_INTERFACE,
+  /** Of the interface that captured it. */
+  INTERFACE_NAME,
+  /** {@code in} or {@code out}, at that interface. */
+  DIRECTION,
+  /** The tunnel that it is in, unless that was unwrapped. */
+  TUNNEL,
   SOURCE,
   DESTINATION,
   SOURCE_PORT,
@@ -34,6 +43,10 @@ public enum Field {
   /** The fields that rules can ask about. */
   public static final Set<Field> ATTRIBUTES =
       Collections.unmodifiableSet(EnumSet.range(EXPORTER, DSCP));
+
+  /** Those that a packet's own headers give. */
+  public static final Set<Field> OF_PACKET =
+      Collections.unmodifiableSet(EnumSet.range(SOURCE, TOS));
 
   /** Its key in queuecast's own JSON and CSV, such as {@code sampling_rate}. */
   public String key() {

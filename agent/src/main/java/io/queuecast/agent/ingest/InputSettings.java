@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * What input does not say about itself.
@@ -18,6 +19,7 @@ import java.util.Optional;
  * @param fields by dotted JSON path or column title, the field that it holds
  * @param columns the titles for a table that has no header
  * @param gaps whether a table's times are gaps; empty if their order must tell
+ * @param only a record that has one of these conditions' fields, and fails it, is passed over
  */
 public record InputSettings(
     Optional<ZoneId> zone,
@@ -28,7 +30,9 @@ public record InputSettings(
     Map<String, Field> fields,
     List<String> columns,
     Optional<Boolean> gaps,
-    StreamRules rules) {
+    StreamRules rules,
+    Set<Tunnel> unwrap,
+    List<StreamRules.Condition> only) {
   public static final InputSettings DEFAULT = of(StreamRules.NONE);
 
   /** The nanoseconds in each unit of time that input may name. */
@@ -54,7 +58,17 @@ public record InputSettings(
   /** These rules, and every other setting at its default. */
   public static InputSettings of(StreamRules rules) {
     return new InputSettings(
-        Optional.empty(), 0, Optional.empty(), 0, 0, Map.of(), List.of(), Optional.empty(), rules);
+        Optional.empty(),
+        0,
+        Optional.empty(),
+        0,
+        0,
+        Map.of(),
+        List.of(),
+        Optional.empty(),
+        rules,
+        Set.of(Tunnel.ERSPAN),
+        List.of());
   }
 
   /** Reads the name of a unit of time. */

@@ -1,7 +1,10 @@
 package io.queuecast.agent.ingest;
 
 import io.queuecast.forecast.Arrival;
+import java.util.Collections;
 import java.util.Map;
+import java.util.stream.Collectors;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +33,22 @@ public record StreamArrival(
   /** The same in another stream. */
   public StreamArrival named(String other) {
     return new StreamArrival(other, arrival, Map.of(), connection);
+  }
+
+  /** What rules can see of it, in words. */
+  public String describe() {
+    String seen =
+        attributes.entrySet().stream()
+            .map(own -> own.getKey().setting() + " " + StringUtils.abbreviate(own.getValue(), 64))
+            .collect(Collectors.joining(", "));
+    String tunnel = attributes.get(Field.TUNNEL);
+    return (Collections.disjoint(attributes.keySet(), Field.OF_PACKET)
+            ? "a packet that shows no IP header"
+            : "a packet")
+        + (seen.isEmpty() ? "" : " with " + seen)
+        + (tunnel == null
+            ? ""
+            : "; to match what is inside the tunnel, set input.unwrap or give --unwrap " + tunnel);
   }
 
   /**

@@ -55,6 +55,9 @@ public record StreamRules(List<Rule> rules, Optional<Naming> discovery) {
      * @throws IllegalArgumentException if it is not of the field's kind
      */
     public static Predicate<String> test(Field field, String text) {
+      if (field == Field.DIRECTION && !text.matches("in|out")) {
+        throw new IllegalArgumentException("is not in or out");
+      }
       IPAddress prefix = new IPAddressString(text).getAddress();
       boolean address = field == Field.SOURCE || field == Field.DESTINATION;
       if (prefix != null
@@ -95,7 +98,7 @@ public record StreamRules(List<Rule> rules, Optional<Naming> discovery) {
       return PROTOCOLS.getOrDefault(text.toLowerCase(Locale.ROOT), text);
     }
 
-    boolean holds(Function<Field, @Nullable String> record) {
+    public boolean holds(Function<Field, @Nullable String> record) {
       for (Field field : fields) {
         String value = record.apply(field);
         if (value != null && test.test(value)) {
@@ -146,6 +149,18 @@ public record StreamRules(List<Rule> rules, Optional<Naming> discovery) {
     return discovery.isPresent() && DISCOVERED.matcher(stream).matches();
   }
 
+  /**
+   * Interface 0 is how exporters say that they do not know. sFlow has 0x3FFFFFFF for the device
+   * itself, 0x40000000 plus a reason for a discard, and 0x80000000 plus a count for several
+   * outputs.
+   */
+  private static boolean isReserved(String port) {
+    long number = NumberUtils.toLong(port, -1);
+    return number == 0
+        || (number >= 0x3FFF_FFFFL && number <= 0x4000_FFFFL)
+        || number >= 0x8000_0000L;
+  }
+
   public @Nullable String assign(Function<Field, @Nullable String> record) {
     for (Rule rule : rules) {
       if (rule.matches(record)) {
@@ -154,10 +169,10 @@ public record StreamRules(List<Rule> rules, Optional<Naming> discovery) {
     }
     String exporter = record.apply(Field.EXPORTER);
     String port = discovery.isEmpty() ? null : record.apply(discovery.get().by);
-    // Interface 0 is how exporters say that they do not know.
+
     return exporter == null
             || port == null
-            || port.equals("0")
+            || isReserved(port)
             || !couldDiscover(exporter + "/" + port)
         ? null
         : exporter

@@ -23,6 +23,9 @@ public final class Texts {
   private static final int MOST_LISTED = 16;
   private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
+  private static final Pattern NEVER_TEXT =
+      Pattern.compile("[\\x00-\\x08\\x0E-\\x19\\x1C-\\x1F\\p{Co}\\p{Cn}]");
+
   private Texts() {}
 
   /** Decodes UTF-8, or UTF-16 where a byte-order mark or a zero byte in the first pair shows it. */
@@ -62,15 +65,24 @@ public final class Texts {
     return c <= ' ' || (c > '~' && (Character.isSpaceChar(c) || c == 0xFEFF || c == 0x200B));
   }
 
+  /** Whether so many of its characters are in no text that it must be other data. */
+  public static boolean isBinary(String text) {
+    long odd = NEVER_TEXT.matcher(text).results().count();
+    return odd >= 3 && 20 * odd > text.length();
+  }
+
   /** Text that can neither forge a log line nor drive a terminal. */
   public static String printable(String text) {
     return CONTROL
-        .matcher(text)
+        .matcher(text.replace((char) 0xFFFD, '?'))
         .replaceAll(c -> String.format(Locale.ROOT, "\\\\u%04x", c.group().codePointAt(0)));
   }
 
   /** A value for a message: printable, shortened and in quotes. */
   public static String quote(String text) {
+    if (isBinary(text)) {
+      return "binary data";
+    }
     boolean cut = text.length() > LONGEST_QUOTE;
     return "'" + printable(cut ? text.substring(0, LONGEST_QUOTE) + "..." : text) + "'";
   }

@@ -12,20 +12,26 @@ import java.io.IOException;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** Reads pcap and pcapng, in either byte order, as a stream. */
 public final class CaptureReader implements TraceReader {
   private static final int MICROS = 0xA1B2C3D4;
   private static final int NANOS = 0xA1B23C4D;
+
+  /** Kuznetzov's variant, which AVM's routers write. Its records have eight bytes more. */
+  private static final int MODIFIED = 0xA1B2CD34;
+
   private static final int MOST_INTERFACES = 65_536;
   private static final BigInteger SECOND = BigInteger.valueOf(1_000_000_000);
 
-  private record Port(int linkType, BigInteger ticksPerSecond, long offsetSeconds) {}
+  private record Port(int linkType, BigInteger ticksPerSecond, long offsetSeconds, String name) {}
 
   private final BufferedInputStream in;
   private final CapturedPacket packet;
@@ -34,28 +40,55 @@ public final class CaptureReader implements TraceReader {
   private final CaptureDrops drops = new CaptureDrops();
 
   private ByteOrder order = ByteOrder.BIG_ENDIAN;
+  private boolean modified;
   private long records;
 
   public CaptureReader(BufferedInputStream in, InputSettings settings) throws IOException {
     this.in = in;
     packet = new CapturedPacket(settings);
-    int magic = ByteBuffer.wrap(Bytes.peek(in, 4)).getInt();
-    blocks = magic == Pcapng.SECTION;
+    blocks = ByteBuffer.wrap(Bytes.peek(in, 4)).getInt() == Pcapng.SECTION;
     if (!blocks) {
-      order = magic == MICROS || magic == NANOS ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
-      ByteBuffer header = next(24);
-      ports.add(
-          new Port(
-              header.getInt(20) & 0xFFFF,
-              BigInteger.TEN.pow(header.getInt(0) == NANOS ? 9 : 6),
-              0));
+      readFileHeader();
     }
+  }
+
+  private void readFileHeader() throws IOException {
+    order = Bytes.peek(in, 1)[0] == (byte) 0xA1 ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
+    ByteBuffer header = next(24);
+    modified = header.getInt(0) == MODIFIED;
+    ports.clear();
+    ports.add(
+        new Port(
+            header.getInt(20) & 0xFFFF,
+            BigInteger.TEN.pow(header.getInt(0) == NANOS ? 9 : 6),
+            0,
+            ""));
+  }
+
+  /**
+   * Whether another file begins here, as when several have been joined with cat. Its version is 2.
+   */
+  private boolean isAtFileHeader() throws IOException {
+    byte[] head = Bytes.peek(in, 6);
+    return head.length == 6 && reads(head) && head[0] != 0x0A && head[4] + head[5] == 2;
+  }
+
+  private void readRecord(ArrivalSink sink) throws IOException {
+    ByteBuffer header = next(modified ? 24 : 16);
+    long ticks =
+        unsigned(header, 0) * ports.get(0).ticksPerSecond.longValue() + unsigned(header, 4);
+    UnaryOperator<CapturePort> where =
+        port ->
+            modified
+                ? new CapturePort(unsigned(header, 16), "", "").withPacketType(header.get(22))
+                : port;
+    emit(0, where, ticks, unsigned(header, 12), next(unsigned(header, 8)), 0, sink);
   }
 
   public static boolean reads(byte[] head) {
     int magic = head.length < 4 ? 0 : ByteBuffer.wrap(head).getInt();
     return magic == Pcapng.SECTION
-        || IntStream.of(MICROS, NANOS)
+        || IntStream.of(MICROS, NANOS, MODIFIED)
             .anyMatch(known -> known == magic || known == Integer.reverseBytes(magic));
   }
 
@@ -81,6 +114,7 @@ public final class CaptureReader implements TraceReader {
   public boolean read(ArrivalSink sink) throws IOException {
     if (Bytes.peek(in, 1).length == 0) {
       drops.summary().ifPresent(sink::note);
+      packet.end(sink);
       return false;
     }
     records++;
@@ -90,11 +124,10 @@ public final class CaptureReader implements TraceReader {
       } catch (IndexOutOfBoundsException e) {
         throw new IOException("a block is too short for its contents", e);
       }
+    } else if (isAtFileHeader()) {
+      readFileHeader();
     } else {
-      ByteBuffer header = next(16);
-      Port port = ports.get(0);
-      long ticks = unsigned(header, 0) * port.ticksPerSecond.longValue() + unsigned(header, 4);
-      emit(0, ticks, unsigned(header, 12), next(unsigned(header, 8)), 0, sink);
+      readRecord(sink);
     }
     return true;
   }
@@ -121,16 +154,15 @@ public final class CaptureReader implements TraceReader {
     if (type == Pcapng.INTERFACE && ports.size() < MOST_INTERFACES) {
       ports.add(port(head.getShort(8) & 0xFFFF, rest));
     } else if (type == Pcapng.PACKET || type == Pcapng.OLD_PACKET) {
+      Map<Integer, ByteBuffer> options = options(rest, 16 + Pcapng.padded(rest.getInt(8)));
+      ByteBuffer flags = options.get(Pcapng.FLAGS_OPTION);
       emit(
           type == Pcapng.PACKET ? head.getInt(8) : head.getShort(8),
+          port -> flags == null ? port : port.withFlags(flags.getInt(0)),
           unsigned(rest, 0) << 32 | unsigned(rest, 4),
           unsigned(rest, 12),
           rest.slice(16, rest.getInt(8)),
-          drops.next(
-              type == Pcapng.PACKET
-                  ? count(
-                      options(rest, 16 + Pcapng.padded(rest.getInt(8))), Pcapng.PACKET_DROPS_OPTION)
-                  : 0),
+          drops.next(type == Pcapng.PACKET ? count(options, Pcapng.PACKET_DROPS_OPTION) : 0),
           sink);
     } else if (type == Pcapng.STATISTICS) {
       Map<Integer, ByteBuffer> options = options(rest, 8);
@@ -153,7 +185,12 @@ public final class CaptureReader implements TraceReader {
             ? BigInteger.TEN.pow(6)
             : (resolution.get(0) < 0 ? BigInteger.TWO : BigInteger.TEN)
                 .pow(resolution.get(0) & 0x7F);
-    return new Port(linkType, ticks, offset == null ? 0 : offset.getLong(0));
+    ByteBuffer name = options.get(Pcapng.NAME_OPTION);
+    return new Port(
+        linkType,
+        ticks,
+        offset == null ? 0 : offset.getLong(0),
+        name == null ? "" : StandardCharsets.UTF_8.decode(name).toString());
   }
 
   /** A block's options by their codes. They lie between an offset and its closing length. */
@@ -177,7 +214,13 @@ public final class CaptureReader implements TraceReader {
   }
 
   private void emit(
-      int index, long ticks, long length, ByteBuffer captured, long lost, ArrivalSink sink) {
+      int index,
+      UnaryOperator<CapturePort> where,
+      long ticks,
+      long length,
+      ByteBuffer captured,
+      long lost,
+      ArrivalSink sink) {
     if (drops.isScanning()) {
       return;
     } else if (index < 0 || index >= ports.size()) {
@@ -196,7 +239,7 @@ public final class CaptureReader implements TraceReader {
       packet.emit(
           nanos.longValue(),
           length,
-          index,
+          where.apply(new CapturePort(index, port.name, "")),
           port.linkType,
           captured.order(ByteOrder.BIG_ENDIAN),
           lost,

@@ -13,6 +13,7 @@ final class Pcapng {
   static final int NAME_OPTION = 2;
   static final int RESOLUTION_OPTION = 9;
   static final int OFFSET_OPTION = 14;
+  static final int FLAGS_OPTION = 2;
   static final int PACKET_DROPS_OPTION = 4;
   static final int INTERFACE_DROPS_OPTION = 5;
   static final int SYSTEM_DROPS_OPTION = 7;

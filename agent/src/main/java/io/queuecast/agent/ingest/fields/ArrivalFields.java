@@ -5,18 +5,21 @@ import io.queuecast.agent.ingest.Field;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamArrival;
+import io.queuecast.agent.ingest.StreamRules;
+import io.queuecast.agent.ingest.Tunnel;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Arrival;
-import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.lang3.ArrayUtils;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
 /** The fields of one record as text, which every producer's format comes to, and what they mean. */
@@ -32,16 +35,33 @@ public final class ArrivalFields {
   private static final int MOST_TIES = 10;
 
   private static final Pattern UNSET = Pattern.compile("0+(\\.0+)?|0000-00-00.*");
-  private static final Pattern ZERO_DECIMALS = Pattern.compile("(\\d+)[.,](?:0{1,2}|0{4,})");
-  private static final Pattern THOUSANDS =
-      Pattern.compile("[1-9]\\d{0,2}([,.'’\\h])\\d{3}(\\1\\d{3})*");
+
+  /** What changes places in the reverse direction. */
+  private static final Map<Field, Field> REVERSED =
+      Map.of(
+          Field.PACKETS,
+          Field.REVERSE_PACKETS,
+          Field.BYTES,
+          Field.REVERSE_BYTES,
+          Field.SOURCE,
+          Field.DESTINATION,
+          Field.SOURCE_PORT,
+          Field.DESTINATION_PORT,
+          Field.IN_INTERFACE,
+          Field.OUT_INTERFACE);
 
   public final Times times;
   private final InputSettings settings;
   private final @Nullable String[] values = new String[Field.values().length];
   private final @Nullable Key[] keys = new Key[values.length];
   private final Function<Field, @Nullable String> attributes = this::attribute;
+  private final InnerLayers inner = new InnerLayers();
+  private final PortCensus ports = new PortCensus();
+  private final boolean inSequence;
   private long sumOfGaps;
+
+  /** The bytes of the tunnel that the record has been taken out of. */
+  private long wrapping;
 
   /** Who wrote the record, where its keys show that; else empty. */
   public String producer = "";
@@ -49,28 +69,48 @@ public final class ArrivalFields {
   /** With {@code inSequence}, the records are those of one file. */
   public ArrivalFields(InputSettings settings, boolean inSequence) {
     this.settings = settings;
+    this.inSequence = inSequence;
     times = new Times(settings, inSequence);
   }
 
   public void clear() {
     Arrays.fill(values, null);
     Arrays.fill(keys, null);
+    inner.clear();
     producer = "";
   }
 
-  /** A blank value leaves the field unset, and so does a collector's time of 0. */
+  /** A blank value leaves the field unset, and so do a collector's time of 0 and Zeek's dash. */
   public void set(Key key, String value) {
     String text = Texts.trimmed(value);
     int at = key.field().ordinal();
     Key earlier = keys[at];
-    boolean collected = !key.producer().isEmpty() && !key.producer().equals("tshark");
     producer = key.producer().isEmpty() ? producer : key.producer();
-    if (!text.isEmpty()
-        && (earlier == null || key.rank() < earlier.rank())
-        && !(collected && text.charAt(0) == '0' && UNSET.matcher(text).matches())) {
+    boolean collected = !key.producer().isEmpty() && !key.producer().equals("tshark");
+    boolean isTime = key.field() == Field.TIME || key.field() == Field.END;
+    if (text.isEmpty()
+        || (collected && (text.equals("-") || (isTime && UNSET.matcher(text).matches())))) {
+      return;
+    }
+    inner.add(key, text);
+    if (earlier == null || key.rank() < earlier.rank()) {
       keys[at] = key;
       values[at] = text;
     }
+  }
+
+  public void forget(Field field) {
+    keys[field.ordinal()] = null;
+    values[field.ordinal()] = null;
+  }
+
+  boolean has(Field field) {
+    return values[field.ordinal()] != null;
+  }
+
+  /** Says what is only known once a file has ended. */
+  public void end(ArrivalSink sink) {
+    ports.end(sink);
   }
 
   public void set(Field field, Object value) {
@@ -80,23 +120,119 @@ public final class ArrivalFields {
   /** Hands the record on, with the key and timestamp standing in for its stream and time. */
   public void emit(@Nullable String recordKey, OptionalLong recordNanos, ArrivalSink sink) {
     try {
-      Arrival arrival = arrival(recordNanos, sink);
-      String stream = values[Field.STREAM.ordinal()];
-      stream = stream == null ? settings.rules().assign(attributes) : stream;
-      // A collector's key is a hash or the exporter's address.
-      stream =
-          stream == null && (producer.isEmpty() || settings.rules().isEmpty()) ? recordKey : stream;
-      if (stream != null && stream.length() > LONGEST_NAME) {
-        throw new BadRecordException(
-            Rejection.BAD_VALUE,
-            "a stream's name may have at most " + LONGEST_NAME + " characters");
+      unwrapLayers();
+      boolean back =
+          has(Field.REVERSE_PACKETS)
+              && !isTotal()
+              && whole(Field.REVERSE_PACKETS, 0, 0, MOST_PACKETS) > 0;
+      long time = time(recordNanos);
+      if (!back || !"0".equals(values[Field.PACKETS.ordinal()])) {
+        emit(arrival(time, sink), recordKey, sink);
       }
-      sink.accept(
-          new StreamArrival(
-              stream, arrival, stream == null ? allAttributes() : Map.of(), connection()));
+      if (back || isTotal()) {
+        sink.note(
+            "records hold both directions of a connection, and both are counted"
+                + (back ? "; a rule on source or destination chooses one" : ""));
+      }
+      if (back) {
+        REVERSED.forEach(this::swap);
+        forget(Field.DSCP);
+        forget(Field.TOS);
+        emit(arrival(time, sink), recordKey, sink);
+      }
     } catch (BadRecordException e) {
       e.tell(sink);
     }
+  }
+
+  private void swap(Field one, Field other) {
+    ArrayUtils.swap(values, one.ordinal(), other.ordinal());
+    ArrayUtils.swap(keys, one.ordinal(), other.ordinal());
+  }
+
+  /** Whether the count and the size are Argus's totals of both directions. */
+  private boolean isTotal() throws BadRecordException {
+    Key packets = keys[Field.PACKETS.ordinal()];
+    Key bytes = keys[Field.BYTES.ordinal()];
+    if (packets == null || !packets.producer().equals(FlowLog.ARGUS.producer())) {
+      return false;
+    } else if (bytes != null && bytes.rank() >= FlowLog.FIRST && bytes.rank() != packets.rank()) {
+      throw new BadRecordException(
+          Rejection.BAD_VALUE,
+          "only one of the count and the size is of both directions; have ra print both pkts and"
+              + " bytes",
+          true);
+    }
+    return packets.rank() == FlowLog.FIRST;
+  }
+
+  /**
+   * Puts the innermost of tshark's layers in place of the outer ones, if their tunnel is to be
+   * unwrapped.
+   */
+  private void unwrapLayers() {
+    wrapping = 0;
+    if (producer.equals("tshark")) {
+      Optional<Tunnel> tunnel =
+          InnerLayers.tunnel(
+              attribute(Field.TUNNEL),
+              attribute(Field.PROTOCOL),
+              attribute(Field.DESTINATION_PORT));
+      forget(Field.TUNNEL);
+      if (tunnel.filter(settings.unwrap()::contains).isPresent()) {
+        wrapping = inner.wrapping(tunnel.get());
+        Field.OF_PACKET.forEach(field -> values[field.ordinal()] = inner.get(field));
+      } else {
+        tunnel.ifPresent(own -> set(Field.TUNNEL, own.label()));
+      }
+    }
+  }
+
+  private void emit(Arrival arrival, @Nullable String recordKey, ArrivalSink sink)
+      throws BadRecordException {
+    for (StreamRules.Condition condition : settings.only()) {
+      if (condition.fields().stream().noneMatch(this::has)) {
+        sink.note("some records do not say their interface or direction, and those are all read");
+      } else if (!condition.holds(attributes)) {
+        return;
+      }
+    }
+    // An exporter's records are each one device's account, and are expected to name many
+    // interfaces.
+    if (inSequence && !has(Field.EXPORTER) && (producer.isEmpty() || producer.equals("tshark"))) {
+      ports.add(port(), arrival, sink);
+    }
+    String stream = values[Field.STREAM.ordinal()];
+    stream = stream == null ? settings.rules().assign(attributes) : stream;
+    // A collector's key is a hash or the exporter's address.
+    stream =
+        stream == null && (producer.isEmpty() || settings.rules().isEmpty()) ? recordKey : stream;
+    if (stream != null && stream.length() > LONGEST_NAME) {
+      throw new BadRecordException(
+          Rejection.BAD_VALUE, "a stream's name may have at most " + LONGEST_NAME + " characters");
+    }
+    sink.accept(
+        new StreamArrival(
+            stream, arrival, stream == null ? allAttributes() : Map.of(), connection()));
+  }
+
+  private String port() {
+    String name = attribute(has(Field.INTERFACE_NAME) ? Field.INTERFACE_NAME : Field.IN_INTERFACE);
+    String direction = attribute(Field.DIRECTION);
+    return (name == null ? "the interface" : "interface " + StringUtils.abbreviate(name, 64))
+        + (direction == null ? "" : " " + StringUtils.abbreviate(direction, 8));
+  }
+
+  private long bytes(long packets, ArrivalSink sink) throws BadRecordException {
+    Key key = keys[Field.BYTES.ordinal()];
+    long headers = 0;
+    if (key != null && key.producer().equals("tshark")) {
+      values[Field.BYTES.ordinal()] = attribute(Field.BYTES);
+      headers = key.rank() == Key.IPV6_PAYLOAD ? 40 : 0;
+      sink.note("sizes are those of the IP packets; the link's overhead can add its framing");
+    }
+    long bytes = whole(Field.BYTES, 0, packets - headers, packets * MOST_PACKET_BYTES) + headers;
+    return bytes == 0 ? 0 : Math.max(packets, bytes - wrapping);
   }
 
   private long connection() {
@@ -141,14 +277,16 @@ public final class ArrivalFields {
           ? Integer.toString(Integer.parseInt(tos) >> 2)
           : null;
     }
+    if (field == Field.DIRECTION && value.matches("[0-4]") && producer.equals("tshark")) {
+      return value.equals("4") ? "out" : "in"; // Linux's type of packet.
+    }
     // tshark lists a tunnel's headers, the outer one first.
     return value.indexOf(',') < 0 ? value : value.substring(0, value.indexOf(','));
   }
 
-  private Arrival arrival(OptionalLong recordNanos, ArrivalSink sink) throws BadRecordException {
-    long time = time(recordNanos);
+  private Arrival arrival(long time, ArrivalSink sink) throws BadRecordException {
     long packets = whole(Field.PACKETS, 1, 1, MOST_PACKETS);
-    long bytes = whole(Field.BYTES, 0, packets, packets * MOST_PACKET_BYTES);
+    long bytes = bytes(packets, sink);
     long rate = whole(Field.SAMPLING_RATE, 1, 0, MOST_SAMPLING_RATE);
     Key clock = keys[Field.TIME.ordinal()];
     long duration = duration(time, clock);
@@ -158,7 +296,8 @@ public final class ArrivalFields {
           "a record may last at most a day, and must end before the year 2116");
     }
     // A collector that gives no time sends its records in a burst each minute.
-    long tick = clock != null ? clock.tickNanos() : producer.isEmpty() ? 0 : Key.MINUTE;
+    long tick =
+        clock != null ? clock.tickNanos() : producer.isEmpty() || has(Field.GAP) ? 0 : Key.MINUTE;
     if (clock != null
         && clock.rank() == Key.RECEIVED
         && packets > 1
@@ -238,51 +377,6 @@ public final class ArrivalFields {
 
   private long whole(Field field, long fallback, long least, long most) throws BadRecordException {
     String text = values[field.ordinal()];
-    if (text == null) {
-      return fallback;
-    }
-    long value;
-    try {
-      value = Long.parseLong(text);
-    } catch (NumberFormatException notPlain) {
-      value = spelledWhole(field.key(), text);
-    }
-    if (value < least || value > most) {
-      throw new BadRecordException(
-          Rejection.BAD_VALUE,
-          field.key()
-              + " "
-              + Texts.quote(text)
-              + " is not a whole number from "
-              + least
-              + " to "
-              + most);
-    }
-    return value;
-  }
-
-  /** A whole number as spreadsheets and data frames write it, or −1. */
-  public static long spelledWhole(String name, String text) throws BadRecordException {
-    if (text.length() > 32) {
-      return -1;
-    } else if (text.matches("[1-9]\\d{0,2}[.,]000")) {
-      throw new BadRecordException(
-          Rejection.BAD_VALUE,
-          name
-              + " "
-              + Texts.quote(text)
-              + " could have decimals or a thousands separator; save it in plain digits",
-          true);
-    }
-    Matcher zeros = ZERO_DECIMALS.matcher(text);
-    try {
-      return zeros.matches()
-          ? Long.parseLong(zeros.group(1))
-          : THOUSANDS.matcher(text).matches()
-              ? Long.parseLong(text.replaceAll("\\D", ""))
-              : new BigDecimal(text).longValueExact();
-    } catch (NumberFormatException | ArithmeticException e) {
-      return -1;
-    }
+    return text == null ? fallback : Wholes.within(field, text, least, most);
   }
 }

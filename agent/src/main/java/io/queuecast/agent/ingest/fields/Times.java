@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.TimeZone;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -210,13 +211,7 @@ public final class Times {
     ZoneId zone =
         Optional.ofNullable(parsed.query(TemporalQueries.zone()))
             .or(settings::zone)
-            .orElseThrow(
-                () ->
-                    bad(
-                        text,
-                        "is a local time with no zone; set time-zone, as in --time-zone"
-                            + " Europe/Berlin or UTC",
-                        true));
+            .orElseThrow(() -> bad(text, zoneRemedy(text), true));
     long[] readings =
         zone.getRules().getValidOffsets(local).stream()
             .mapToLong(
@@ -234,6 +229,34 @@ public final class Times {
           text, "came twice in " + zone + "; set time-zone to its offset, such as +01:00", true);
     }
     return Math.abs(readings[0] - last) <= Math.abs(readings[1] - last) ? readings[0] : readings[1];
+  }
+
+  /** An abbreviation such as CST stands for several zones. */
+  private static String zoneRemedy(String text) {
+    String abbreviation = text.substring(text.lastIndexOf(' ') + 1);
+    return Stream.of(
+            "Europe/Berlin",
+            "Europe/London",
+            "Europe/Athens",
+            "America/New_York",
+            "America/Chicago",
+            "America/Denver",
+            "America/Los_Angeles",
+            "Asia/Kolkata",
+            "Asia/Tokyo",
+            "Australia/Sydney")
+        .filter(
+            id ->
+                Stream.of(true, false)
+                    .anyMatch(
+                        summer ->
+                            TimeZone.getTimeZone(id)
+                                .getDisplayName(summer, TimeZone.SHORT, Locale.US)
+                                .equals(abbreviation)))
+        .findFirst()
+        .map(id -> "names its zone only by an abbreviation; set time-zone, as in --time-zone " + id)
+        .orElse(
+            "is a local time with no zone; set time-zone, as in --time-zone Europe/Berlin or UTC");
   }
 
   private static BadRecordException bad(String text, String problem, boolean ambiguous) {

@@ -12,8 +12,10 @@ import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.ingest.fields.ArrivalFields;
+import io.queuecast.agent.ingest.fields.FlowLog;
 import io.queuecast.agent.ingest.fields.Key;
 import io.queuecast.agent.ingest.fields.Lines;
+import io.queuecast.agent.ingest.fields.UnusedKeys;
 import io.queuecast.agent.text.Seconds;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.forecast.Arrival;
@@ -21,9 +23,12 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import org.apache.commons.lang3.math.NumberUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,11 +45,22 @@ public final class JsonArrivals {
                   .build())
           .build();
 
+  private static final Set<String> LOG_OBJECTS = Set.of("flow", "netflow");
+
   private final ArrivalFields fields;
   private final Map<String, Field> mapping;
 
   /** The paths of the objects that hold mapped keys. */
   private final Set<String> parents = new HashSet<>();
+
+  /** The record's values that count only if it turns out to be a flow log's. */
+  private final Map<String, String> logged = new LinkedHashMap<>();
+
+  private UnusedKeys unused = new UnusedKeys();
+  private String event = "";
+
+  /** Suricata may log each flow in two ways. The one that is seen first is read. */
+  private String suricataEvent = "";
 
   private boolean known;
   private boolean foreign;
@@ -133,7 +149,16 @@ public final class JsonArrivals {
     known = false;
     foreign = false;
     marker = false;
+    event = "";
+    logged.clear();
+    unused = new UnusedKeys();
     readObject(parser, "", false);
+    if (!readLog(sink)) {
+      return;
+    }
+    if (!marker || known) {
+      unused.tell(fields, sink);
+    }
     if (!known && foreign && !marker) {
       sink.reject(
           Rejection.MALFORMED,
@@ -141,6 +166,28 @@ public final class JsonArrivals {
     } else if (known || !marker) {
       fields.emit(key, timestampNanos, sink);
     }
+  }
+
+  /** Takes the keys of a flow log. Returns false for one of Suricata's other events. */
+  private boolean readLog(ArrivalSink sink) {
+    if (logged.containsKey("flow_id") || event.equals("stats")) {
+      suricataEvent =
+          suricataEvent.isEmpty() && event.matches("(net)?flow") ? event : suricataEvent;
+      if (!event.isEmpty() && !event.equals(suricataEvent)) {
+        sink.note("of Suricata's events only flow or netflow is read, whichever comes first");
+        return false;
+      }
+    }
+    if (!logged.isEmpty()) {
+      FlowLog.of(logged.keySet())
+          .ifPresent(
+              log -> {
+                known = true;
+                logged.forEach(
+                    (name, value) -> log.key(name).ifPresent(key -> fields.set(key, value)));
+              });
+    }
+    return true;
   }
 
   /** Keys have their usual meanings at the top, and at any depth of tshark's layers. */
@@ -157,8 +204,18 @@ public final class JsonArrivals {
           && (inLayers
               || full.equals("layers")
               || full.equals("_source")
+              || LOG_OBJECTS.contains(full)
               || parents.contains(full))) {
-        readObject(parser, full, !parents.contains(full) || inLayers);
+        readObject(parser, full, inLayers || full.equals("layers") || full.equals("_source"));
+      } else if (token == JsonToken.START_ARRAY && inLayers && key == null) {
+        // In a tunnel a layer comes several times.
+        while (parser.nextToken() != JsonToken.END_ARRAY) {
+          if (parser.currentToken() == JsonToken.START_OBJECT) {
+            readObject(parser, full, true);
+          } else {
+            parser.skipChildren();
+          }
+        }
       } else if (token == JsonToken.START_OBJECT && full.equals("index")) {
         marker = true; // tshark writes one before each packet.
         parser.skipChildren();
@@ -169,6 +226,9 @@ public final class JsonArrivals {
         fields.producer = "pmacct";
       } else if (key == null) {
         foreign = true;
+        if (token != null && token.isScalarValue() && token != JsonToken.VALUE_NULL && !inLayers) {
+          readUnknown(full, parser.getText());
+        }
         parser.skipChildren();
       } else {
         // The duration in pmacct's markers is not an arrival's.
@@ -176,6 +236,17 @@ public final class JsonArrivals {
         foreign = true;
         readValue(parser, key, inLayers);
       }
+    }
+  }
+
+  private void readUnknown(String path, String value) {
+    String name = path.toLowerCase(Locale.ROOT).replace('.', '_');
+    event = name.equals("event_type") ? value : event;
+    if (FlowLog.anyHas(name) || name.equals("flow_id")) {
+      logged.put(name, value);
+    }
+    if (NumberUtils.isDigits(value)) {
+      unused.add(path);
     }
   }
 

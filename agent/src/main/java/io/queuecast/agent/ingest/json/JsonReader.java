@@ -42,6 +42,9 @@ public final class JsonReader implements TraceReader {
   public boolean read(ArrivalSink sink) throws IOException {
     boolean more = document == null ? readLine(sink) : readItem(document, sink);
     producer = producer.isEmpty() ? fields.producer : producer;
+    if (!more) {
+      fields.end(sink);
+    }
     return more;
   }
 

@@ -13,6 +13,7 @@ import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -23,12 +24,16 @@ import org.jspecify.annotations.Nullable;
 public final class MergedTraces implements AutoCloseable {
   /** A trace, and the stream that all of it belongs to, if its rows do not say. */
   public record Source(@Nullable String stream, String file) {
-    /** Reads {@code [STREAM=]TRACE}. */
-    public static Source parse(String argument) {
-      int equals = argument.indexOf('=');
-      return equals <= 0 || Files.exists(Path.of(argument))
-          ? new Source(null, argument)
-          : new Source(argument.substring(0, equals), argument.substring(equals + 1));
+    /** Reads arguments of the form {@code [STREAM=]TRACE}, where a trace may be a pattern. */
+    public static List<Source> parse(List<String> arguments) {
+      List<Source> sources = new ArrayList<>();
+      for (String argument : arguments) {
+        int equals = Files.exists(Path.of(argument)) ? -1 : argument.indexOf('=');
+        String stream = equals > 0 ? argument.substring(0, equals) : null;
+        Globs.expand(equals > 0 ? argument.substring(equals + 1) : argument)
+            .forEach(file -> sources.add(new Source(stream, file)));
+      }
+      return sources;
     }
   }
 
@@ -67,7 +72,12 @@ public final class MergedTraces implements AutoCloseable {
       for (Source source : sources) {
         traces.add(Trace.open(source.file, settings, rejections));
         upcoming.add(new ArrayDeque<>());
-        advance(traces.size() - 1);
+        if (!traces.get(traces.size() - 1).isEmpty()) {
+          advance(traces.size() - 1);
+        }
+      }
+      if (heads.isEmpty() && !traces.isEmpty()) {
+        advance(0); // It fails, and says why.
       }
     } catch (RuntimeException e) {
       traces.forEach(Trace::close);
@@ -127,6 +137,20 @@ public final class MergedTraces implements AutoCloseable {
         name(row.source)
             + ": an arrival names no stream; give one as STREAM="
             + sources.get(row.source).file);
+  }
+
+  /** The formats of those that hold anything. */
+  public String formats() {
+    return traces.stream()
+        .map(Trace::format)
+        .filter(format -> !format.equals("empty"))
+        .distinct()
+        .collect(Collectors.joining(", "));
+  }
+
+  /** What the user should know about what has been read so far. */
+  public List<String> notes() {
+    return traces.stream().flatMap(trace -> trace.notes().stream()).distinct().toList();
   }
 
   public String name(int source) {

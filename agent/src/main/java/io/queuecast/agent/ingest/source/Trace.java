@@ -1,19 +1,14 @@
 package io.queuecast.agent.ingest.source;
 
 import io.queuecast.agent.ingest.ArrivalSink;
-import io.queuecast.agent.ingest.Bytes;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.Rejections;
 import io.queuecast.agent.ingest.StreamArrival;
 import io.queuecast.agent.ingest.TraceReader;
 import io.queuecast.agent.ingest.capture.CaptureReader;
-import io.queuecast.agent.ingest.json.JsonReader;
-import io.queuecast.agent.ingest.table.TableReader;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
-import java.io.BufferedInputStream;
-import java.io.BufferedReader;
 import java.io.EOFException;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -22,26 +17,31 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.HexFormat;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.zip.GZIPInputStream;
 import org.apache.commons.io.input.BoundedInputStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A file of arrivals, or standard input, gzipped or not, read in constant memory. Its first bytes
- * show its format, whatever its name.
+ * A file of arrivals, or standard input, compressed or not, read in constant memory. Its first
+ * bytes show its format, whatever its name.
  */
 public final class Trace implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Trace.class);
 
+  private static final String CUT_SHORT = "the file is cut short";
+
   private final class Sink implements ArrivalSink {
     @Override
     public void accept(StreamArrival arrival) {
+      if (arrival.arrival().bytes() == 0) {
+        note(
+            "no size was found for some or all packets, so those count as the configured"
+                + " packet-size");
+      }
       ready.add(arrival);
     }
 
@@ -59,13 +59,14 @@ public final class Trace implements AutoCloseable {
     @Override
     public void note(String remark) {
       if (notes.add(remark)) {
-        LOG.warn("{}: {}", Texts.printable(name), remark);
+        LOG.warn("{}: {}", Texts.printable(name), Texts.printable(remark));
       }
     }
   }
 
   private final String name;
   private final long size;
+  private final boolean chooses;
   private final BoundedInputStream raw;
   private final Rejections rejections;
   private final TraceReader reader;
@@ -81,9 +82,10 @@ public final class Trace implements AutoCloseable {
     this.name = name;
     this.size = size;
     this.rejections = rejections;
+    chooses = !settings.only().isEmpty();
     raw = BoundedInputStream.builder().setInputStream(source).get();
     try {
-      reader = reader(new BufferedInputStream(raw, 1 << 16), settings, true);
+      reader = Formats.reader(raw, settings);
     } catch (IOException | RuntimeException e) {
       raw.close();
       throw e;
@@ -112,51 +114,39 @@ public final class Trace implements AutoCloseable {
     }
   }
 
-  private static TraceReader reader(
-      BufferedInputStream in, InputSettings settings, boolean mayBeZipped) throws IOException {
-    byte[] head = Bytes.peek(in, 4);
-    String mark = HexFormat.of().formatHex(head);
-    if (mayBeZipped && mark.startsWith("1f8b")) {
-      return reader(
-          new BufferedInputStream(new GZIPInputStream(in, 1 << 16), 1 << 16), settings, false);
-    } else if (mark.matches("504b0304|d0cf11e0|28b52ffd|fd377a58|425a68..")) {
-      throw new IOException(
-          "this is an archive or a workbook; only gzip is read, so unpack it or save it as CSV");
-    } else if (CaptureReader.reads(head)) {
-      return new CaptureReader(in, settings);
-    } else if (MessageReader.reads(head)) {
-      return new MessageReader(in, head, settings);
-    }
-    BufferedReader text = Texts.reader(in);
-    text.mark(1 << 12);
-    int first = text.read();
-    for (int i = 1; i < 1 << 12 && Character.isWhitespace(first); i++) {
-      first = text.read();
-    }
-    text.reset();
-    return first == '{' || first == '['
-        ? new JsonReader(text, first == '[', settings)
-        : new TableReader(text, settings);
-  }
-
   /** The next arrival, or null at the end. A trace that has none at all is an error. */
   public @Nullable StreamArrival next() {
+    fill();
+    if (ready.isEmpty() && empty) {
+      String why =
+          chooses
+              ? ": none is of that interface and direction"
+              : notes.isEmpty() ? ": the file is empty" : ": " + notes.iterator().next();
+      throw new BadInputException(
+          name + ": no arrival could be read" + (firstProblem.isEmpty() ? why : firstProblem));
+    }
+    empty = false;
+    return ready.poll();
+  }
+
+  /** Whether it holds no record at all, as a rotated file may. It must not have been read yet. */
+  boolean isEmpty() {
+    fill();
+    return ready.isEmpty() && (firstProblem.isEmpty() || firstProblem.endsWith(CUT_SHORT));
+  }
+
+  private void fill() {
     try {
       while (ready.isEmpty() && !ended) {
         ended = !reader.read(sink);
       }
     } catch (EOFException e) {
       ended = true;
-      sink.reject(Rejection.MALFORMED, "the file is cut short");
-      sink.note("the file is cut short; the records before the cut were read");
+      sink.reject(Rejection.MALFORMED, CUT_SHORT);
+      sink.note(CUT_SHORT + "; the records before the cut were read");
     } catch (IOException e) {
       throw new BadInputException(where() + e.getMessage());
     }
-    if (ready.isEmpty() && empty) {
-      throw new BadInputException(name + ": no arrival could be read" + firstProblem);
-    }
-    empty = false;
-    return ready.poll();
   }
 
   private String where() {

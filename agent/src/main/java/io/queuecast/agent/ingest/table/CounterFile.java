@@ -4,10 +4,10 @@ import io.queuecast.agent.ingest.Bytes;
 import io.queuecast.agent.ingest.InputSettings;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.ingest.StreamRules;
-import io.queuecast.agent.ingest.fields.ArrivalFields;
 import io.queuecast.agent.ingest.fields.BadRecordException;
 import io.queuecast.agent.ingest.fields.Lines;
 import io.queuecast.agent.ingest.fields.Times;
+import io.queuecast.agent.ingest.fields.Wholes;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.simulation.calibration.DropCounter;
@@ -21,6 +21,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.zip.GZIPInputStream;
 
@@ -47,7 +48,9 @@ public final class CounterFile {
             Map.of(),
             List.of(),
             Optional.of(false),
-            StreamRules.NONE);
+            StreamRules.NONE,
+            Set.of(),
+            List.of());
     try (BufferedInputStream in = new BufferedInputStream(Files.newInputStream(file))) {
       boolean zipped = HexFormat.of().formatHex(Bytes.peek(in, 2)).equals("1f8b");
       Lines lines = new Lines(Texts.reader(zipped ? new GZIPInputStream(in) : in));
@@ -84,7 +87,7 @@ public final class CounterFile {
       if (count.isEmpty()) {
         continue; // A poll that failed.
       }
-      long dropped = ArrivalFields.spelledWhole(DROPS, count);
+      long dropped = Wholes.spelled(DROPS, count);
       if (dropped < 0) {
         throw new BadRecordException(
             Rejection.BAD_VALUE, DROPS + " " + Texts.quote(count) + " is not a whole number");

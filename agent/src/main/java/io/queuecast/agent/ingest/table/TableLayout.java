@@ -2,6 +2,7 @@ package io.queuecast.agent.ingest.table;
 
 import io.queuecast.agent.ingest.Field;
 import io.queuecast.agent.ingest.InputSettings;
+import io.queuecast.agent.ingest.fields.FlowLog;
 import io.queuecast.agent.ingest.fields.Key;
 import io.queuecast.agent.ingest.fields.Lines;
 import io.queuecast.agent.text.Texts;
@@ -80,7 +81,7 @@ record TableLayout(
       throws IOException {
     TableLayout best = null;
     for (char delimiter : DELIMITERS) {
-      List<String> titles = cells(line, delimiter);
+      List<String> titles = cells(line.replaceFirst("^#fields.", ""), delimiter); // Zeek's mark.
       TableLayout layout = new TableLayout(delimiter, keys(titles, settings), titles, "csv");
       // A title such as "Time series" is not two columns.
       boolean sound = delimiter != ' ' || layout.columns.stream().allMatch(Optional::isPresent);
@@ -101,18 +102,22 @@ record TableLayout(
       throw new IOException(
           "two columns mean the same in " + Texts.quote(line) + "; --field says which to use");
     }
-    boolean tshark =
+    String format =
         best.columns.stream()
             .flatMap(Optional::stream)
-            .anyMatch(key -> key.producer().equals("tshark"));
-    String format =
-        tshark ? "tshark-fields" : best.header.contains("No.") ? "wireshark-csv" : "csv";
+            .map(Key::producer)
+            .filter(producer -> !producer.isEmpty())
+            .findFirst()
+            .map(producer -> producer + (producer.equals("tshark") ? "-fields" : "-csv"))
+            .orElse(best.header.contains("No.") ? "wireshark-csv" : "csv");
     return Optional.of(
         new TableLayout(
             best.header.size() == 1 ? '\t' : best.delimiter, best.columns, best.header, format));
   }
 
   private static List<Optional<Key>> keys(List<String> titles, InputSettings settings) {
+    Optional<FlowLog> log =
+        FlowLog.of(titles.stream().map(Texts::trimmed).map(Key::plain).toList());
     return titles.stream()
         .map(Texts::trimmed)
         .map(
@@ -121,6 +126,7 @@ record TableLayout(
                     .filter(entry -> entry.getKey().equalsIgnoreCase(title))
                     .findFirst()
                     .map(entry -> Key.mapped(entry.getValue()))
+                    .or(() -> log.flatMap(own -> own.key(Key.plain(title))))
                     .or(() -> Optional.ofNullable(Key.inHeader(title))))
         .toList();
   }
@@ -148,7 +154,8 @@ record TableLayout(
               ? "the file is empty"
               : "expected a capture, JSON, or a table with a 'time' column, but found "
                   + Texts.quote(first)
-                  + "; --field time=TITLE names another column");
+                  + "; --field time=TITLE names a column of times, and --field gap=TITLE one of the"
+                  + " gaps between them");
     }
     boolean tabs = first.indexOf('\t') >= 0;
     if (!tabs && !first.matches(".*[,;|].*") && !first.strip().matches("[\\d.]+ +\\d+")) {
@@ -194,13 +201,18 @@ record TableLayout(
     return counts ? Optional.empty() : Optional.of(Key.of(Field.BYTES));
   }
 
-  /** A bare list, and Wireshark's Time, may hold gaps. Times never fall by half; gaps often do. */
+  /**
+   * A bare list, Wireshark's Time and a column that the user named may hold gaps. Times never fall
+   * by half; gaps often do.
+   */
   private TableLayout withGapsSettled(Lines lines, InputSettings settings) throws IOException {
     int column = timeColumn();
     boolean gaps = settings.gaps().orElse(false);
     if (settings.gaps().isEmpty()
         && settings.columns().isEmpty()
-        && (header.isEmpty() || format.equals("wireshark-csv"))) {
+        && (header.isEmpty()
+            || format.equals("wireshark-csv")
+            || columns.get(column).equals(Optional.of(Key.mapped(Field.TIME))))) {
       double[] values =
           sample(lines).stream()
               .map(row -> cells(row, delimiter))
@@ -235,16 +247,11 @@ record TableLayout(
     return new TableLayout(delimiter, changed, header, format.equals("times") ? "gaps" : format);
   }
 
+  /** The column of times, or else of gaps; −1 if there is neither. */
   int timeColumn() {
-    return IntStream.range(0, columns.size())
-        .filter(
-            c ->
-                columns
-                    .get(c)
-                    .filter(key -> key.field() == Field.TIME || key.field() == Field.GAP)
-                    .isPresent())
-        .findFirst()
-        .orElse(-1);
+    List<Optional<Field>> fields = columns.stream().map(column -> column.map(Key::field)).toList();
+    return fields.indexOf(
+        Optional.of(fields.contains(Optional.of(Field.TIME)) ? Field.TIME : Field.GAP));
   }
 
   private long known() {

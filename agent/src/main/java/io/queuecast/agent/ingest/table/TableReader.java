@@ -7,8 +7,11 @@ import io.queuecast.agent.ingest.TraceReader;
 import io.queuecast.agent.ingest.fields.ArrivalFields;
 import io.queuecast.agent.ingest.fields.Key;
 import io.queuecast.agent.ingest.fields.Lines;
+import io.queuecast.agent.ingest.fields.UnusedKeys;
+import io.queuecast.agent.text.Texts;
 import java.io.IOException;
 import java.io.Reader;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -22,23 +25,53 @@ public final class TableReader implements TraceReader {
   private final TableLayout layout;
   private final ArrivalFields fields;
 
-  public TableReader(Reader text, InputSettings settings) throws IOException {
-    lines = new Lines(text);
+  private final UnusedKeys unused = new UnusedKeys();
+
+  /** Whether nfdump's summary has begun. It lasts until the next header. */
+  private boolean inSummary;
+
+  private TableReader(Lines lines, InputSettings settings) throws IOException {
+    this.lines = lines;
     layout = TableLayout.find(lines, settings);
     fields = new ArrivalFields(settings, true);
     fields.times.commaIsDecimal = layout.delimiter() != ',';
+    for (int i = 0; i < layout.header().size(); i++) {
+      if (layout.columns().get(i).isEmpty()) {
+        unused.add(Texts.trimmed(layout.header().get(i)));
+      }
+    }
+  }
+
+  /** A reader for a table, or for what tcpdump prints. */
+  public static TraceReader of(Reader text, InputSettings settings) throws IOException {
+    Lines lines = new Lines(text);
+    while (lines.peek(1).stream()
+        .anyMatch(line -> line.matches("(tcpdump:|listening on|reading from file) .*"))) {
+      lines.next();
+    }
+    return lines.peek(1).stream().anyMatch(TcpdumpText::reads)
+        ? new TcpdumpText(lines, settings)
+        : new TableReader(lines, settings);
   }
 
   @Override
   public boolean read(ArrivalSink sink) throws IOException {
     String line = lines.next();
-    if (line == null || TableLayout.isBlank(line)) {
-      return line != null;
+    if (line == null) {
+      fields.end(sink);
+      return false;
+    } else if (TableLayout.isBlank(line)) {
+      return true;
     }
     List<String> cells = cells(line);
     int width = layout.columns().size();
-    if (cells.equals(layout.header())) {
-      return true; // Files joined end to end repeat it.
+    // Files joined end to end repeat the header.
+    boolean isHeader = cells.equals(layout.header());
+    inSummary =
+        !isHeader
+            && (inSummary || (line.equals("Summary") && layout.format().startsWith("nfdump")));
+    if (isHeader || inSummary) {
+      return true;
     } else if (cells.size() < width
         || !cells.subList(width, cells.size()).stream().allMatch(String::isBlank)) {
       sink.reject(
@@ -60,6 +93,7 @@ public final class TableReader implements TraceReader {
         fields.set(key.get(), cells.get(i));
       }
     }
+    unused.tell(fields, sink);
     fields.emit(null, OptionalLong.empty(), sink);
     return true;
   }
@@ -82,7 +116,24 @@ public final class TableReader implements TraceReader {
         }
       }
     }
-    return cells;
+    return layout.format().equals("tshark-fields") && cells.size() > layout.columns().size()
+        ? rejoined(cells)
+        : cells;
+  }
+
+  /**
+   * Unless told to, tshark does not quote the comma in a date, or those in its last column of Info.
+   */
+  private List<String> rejoined(List<String> parts) {
+    List<String> cells = new ArrayList<>(parts);
+    int time = layout.timeColumn();
+    if (cells.get(time).matches("\\p{Alpha}{3} +\\d\\d?")) {
+      cells.set(time, cells.get(time) + "," + cells.remove(time + 1));
+    }
+    boolean endsInInfo =
+        !layout.header().isEmpty()
+            && Key.plain(layout.header().get(layout.header().size() - 1)).endsWith("info");
+    return endsInInfo ? cells.subList(0, layout.columns().size()) : cells;
   }
 
   @Override
