@@ -211,7 +211,7 @@ final class Steps {
     Ratios.print(
         "  slowest while the windows fill", Arrays.stream(millis, 0, 61).max().orElseThrow(), "ms");
     Ratios.print(
-        "  mean level of its busiest tenth", 100 * levels.getAverage(), "%, of a tolerance of 5%");
+        "  mean level of its busiest tenth", 100 * levels.getAverage(), "%, of a tolerance of 15%");
   }
 
   private static String each(int count, String form) {

@@ -55,7 +55,7 @@ record Workload(String name, int links, double capacity, IntToDoubleFunction loa
             "links",
                 "  l%d: {rate: " + Math.round(capacity * 8000) + "bit/s, buffer: 100 packets}\n",
             "streams", "  s%d: {path: [l%1$d]}\n",
-            "objectives", "  o%d: {link: l%1$d, loss: 1%%, interval: 1s, tolerate: 5%%}\n")
+            "objectives", "  o%d: {link: l%1$d, loss: 1%%, interval: 1s, tolerate: 15%%}\n")
         .forEach(
             (section, line) -> {
               text.append(section).append(":\n");
@@ -83,7 +83,8 @@ record Workload(String name, int links, double capacity, IntToDoubleFunction loa
   }
 
   /**
-   * Sends some of its seconds. After the last comes a packet for each link that is past the grace.
+   * Sends some of its seconds. After the last, each link gets a packet a second until the grace has
+   * passed. A single one would be taken for a stray.
    */
   void send(String broker, boolean binary, int from, int to)
       throws IOException, InterruptedException {
@@ -94,8 +95,10 @@ record Workload(String name, int links, double capacity, IntToDoubleFunction loa
           generate(link, second, random, publisher::send);
         }
       }
-      for (int link = 0; to == seconds && link < links; link++) {
-        publisher.send("s" + link, Arrival.of(START + (seconds + 2) * SECOND, 1000));
+      for (int second = to; to == seconds && second <= to + 2; second++) {
+        for (int link = 0; link < links; link++) {
+          publisher.send("s" + link, Arrival.of(START + second * SECOND, 1000));
+        }
       }
     }
   }

@@ -36,23 +36,30 @@ public record Admission(
 
   /**
    * Finds the largest count that keeps every level within its tolerance, by doubling and bisection.
+   * A count in the hundreds is found to within 1%, on the safe side.
    *
+   * @param guess where to look first, or 0
    * @param levels the objectives' levels with so many copies added
    */
-  static Admission search(int count, List<Objective> objectives, IntFunction<double[]> levels) {
+  static Admission search(
+      int count, int guess, List<Objective> objectives, IntFunction<double[]> levels) {
     Map<Integer, double[]> known = new HashMap<>();
     IntFunction<Optional<String>> broken =
         copies -> worstBreach(objectives, known.computeIfAbsent(copies, levels::apply));
     boolean admitted = broken.apply(0).isEmpty() && broken.apply(count).isEmpty();
     int fits = admitted ? count : 0;
     int fails = admitted ? MOST_COPIES + 1 : broken.apply(0).isPresent() ? 0 : count;
-    while (fails - fits > 1) {
-      int next = Math.min(2 * fits + 1, (fits + fails) / 2);
-      if (broken.apply(next).isEmpty()) {
-        fits = next;
+    for (long next = guess, stride = Math.max(1, guess / 32);
+        fails - fits > 1 + fits / 128;
+        stride *= 2) {
+      int copies =
+          next > fits && next < fails ? (int) next : Math.min(2 * fits + 1, (fits + fails) / 2);
+      if (broken.apply(copies).isEmpty()) {
+        fits = copies;
       } else {
-        fails = next;
+        fails = copies;
       }
+      next = guess <= 0 ? 0 : copies == fits ? copies + stride : copies - stride;
     }
     double[] before = known.computeIfAbsent(0, levels::apply);
     double[] after = known.computeIfAbsent(count, levels::apply);
@@ -107,6 +114,7 @@ public record Admission(
     Planner planner = new DeclaredPlanner(network);
     return search(
         count,
+        0,
         objectives,
         copies -> {
           try {

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -39,6 +40,14 @@ public final class WhatIf {
   /** Headroom and sizes are found to within this share. The fit is no surer. */
   private static final double PRECISION = 0.03;
 
+  private static final int MOST_KINDS = 64;
+
+  /**
+   * How many of each kind of traffic last fitted, the held ones included. The next search starts
+   * there.
+   */
+  private final Map<PacketStream, Integer> lastRoom;
+
   private final Network network;
   private final List<Report> reports;
   private final Map<Objective, Forecast> forecasts;
@@ -52,7 +61,7 @@ public final class WhatIf {
 
   /** For several groups as one network, so that a stream can be moved from one to another. */
   public WhatIf(Network network, List<Report> reports) {
-    this(new FittedPlanner(network, reports), reports);
+    this(new FittedPlanner(network, reports), reports, new ConcurrentHashMap<>());
   }
 
   /**
@@ -60,10 +69,11 @@ public final class WhatIf {
    * as that still holds.
    */
   public WhatIf next(Report report) {
-    return new WhatIf(fitted.next(List.of(report)), List.of(report));
+    return new WhatIf(fitted.next(List.of(report)), List.of(report), lastRoom);
   }
 
-  private WhatIf(FittedPlanner fitted, List<Report> reports) {
+  private WhatIf(FittedPlanner fitted, List<Report> reports, Map<PacketStream, Integer> lastRoom) {
+    this.lastRoom = lastRoom;
     network = fitted.network();
     this.reports = List.copyOf(reports);
     forecasts =
@@ -83,6 +93,7 @@ public final class WhatIf {
   }
 
   private WhatIf(WhatIf other, Runnable deadlineCheck) {
+    lastRoom = other.lastRoom;
     network = other.network;
     reports = other.reports;
     forecasts = other.forecasts;
@@ -168,10 +179,23 @@ public final class WhatIf {
    */
   public Admission admit(PacketStream wanted, List<PacketStream> held) {
     List<Objective> objectives = Admission.affected(network, wanted.route().links());
-    return Admission.search(
-        wanted.count(),
-        objectives,
-        copies -> planner.levels(adding(held, wanted, copies), objectives, deadlineCheck));
+    PacketStream kind = wanted.withCount(1);
+    int alike =
+        held.stream()
+            .filter(own -> own.withCount(1).equals(kind))
+            .mapToInt(PacketStream::count)
+            .sum();
+    Admission admission =
+        Admission.search(
+            wanted.count(),
+            lastRoom.getOrDefault(kind, 0) - alike,
+            objectives,
+            copies -> planner.levels(adding(held, wanted, copies), objectives, deadlineCheck));
+    if (lastRoom.size() > MOST_KINDS) {
+      lastRoom.clear();
+    }
+    lastRoom.put(kind, alike + admission.maxCount());
+    return admission;
   }
 
   /** Only whether they fit, which takes two solutions where {@link #admit} takes about ten. */
