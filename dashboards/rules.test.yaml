@@ -1,6 +1,17 @@
 # Each alert is silent at 9 minutes, while all is well, and firing at 30.
 rule_files: [rules.yaml]
 tests:
+  # A rollout moves the objective to another agent, with a gap between them.
+  - interval: 1m
+    input_series:
+      - {series: 'queuecast_violation_level{objective="loss", instance="a", pod="a"}', values: 0.06x9 stale}
+      - {series: 'queuecast_violation_tolerance{objective="loss", instance="a", pod="a"}', values: 0.05x9 stale}
+      - {series: 'queuecast_violation_level{objective="loss", instance="b", pod="b"}', values: _x11 0.06x9}
+      - {series: 'queuecast_violation_tolerance{objective="loss", instance="b", pod="b"}', values: _x11 0.05x9}
+    promql_expr_test:
+      - expr: count_over_time(ALERTS{alertname="QueuecastViolationImminent", alertstate="firing"}[570s])
+        eval_time: 15m
+        exp_samples: [{labels: '{alertname="QueuecastViolationImminent", alertstate="firing", objective="loss", severity="critical"}', value: 10}]
   - interval: 1m
     input_series:
       - {series: 'queuecast_violation_level{objective="loss"}', values: 0.01x9 0.03x30}

@@ -1,54 +1,67 @@
 # docs/runbook.md has an entry for each alert. After a change, run k8s/monitoring/generate.
+# Alerts leave out the labels of one agent, and outlast the moment in which a link moves to another.
 groups:
   - name: queuecast
     rules:
       - alert: QueuecastViolationPredicted
         expr: >-
-          queuecast_violation_level > 0.5 * queuecast_violation_tolerance
+          max without (instance, pod, node, pod_template_hash) (queuecast_violation_level > 0.5 * queuecast_violation_tolerance)
         for: 30s
+        keep_firing_for: 60s
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.objective }} is predicted to use over half of its tolerance."
           runbook: docs/runbook.md#queuecastviolationpredicted
       - alert: QueuecastViolationImminent
         expr: >-
-          queuecast_violation_level > queuecast_violation_tolerance
+          max without (instance, pod, node, pod_template_hash) (queuecast_violation_level > queuecast_violation_tolerance)
         for: 60s
+        keep_firing_for: 60s
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.objective }} is predicted to violate more often than it tolerates."
           runbook: docs/runbook.md#queuecastviolationimminent
       - alert: QueuecastBudgetBurning
         expr: >-
-          rate(queuecast_replayed_violations_total[15m]) / rate(queuecast_replayed_periods_total[15m]) > queuecast_violation_tolerance
-          and rate(queuecast_replayed_violations_total[2m]) / rate(queuecast_replayed_periods_total[2m]) > queuecast_violation_tolerance
+          sum without (instance, pod, node, pod_template_hash) (rate(queuecast_replayed_violations_total[15m]))
+          / sum without (instance, pod, node, pod_template_hash) (rate(queuecast_replayed_periods_total[15m]))
+          > max without (instance, pod, node, pod_template_hash) (queuecast_violation_tolerance)
+          and sum without (instance, pod, node, pod_template_hash) (rate(queuecast_replayed_violations_total[2m]))
+          / sum without (instance, pod, node, pod_template_hash) (rate(queuecast_replayed_periods_total[2m]))
+          > max without (instance, pod, node, pod_template_hash) (queuecast_violation_tolerance)
         for: 120s
+        keep_firing_for: 60s
         labels: {severity: critical}
         annotations:
           summary: "Replayed periods of {{ $labels.objective }} violate more often than it tolerates."
           runbook: docs/runbook.md#queuecastbudgetburning
       - alert: QueuecastForecastUntrustworthy
         expr: >-
+          max without (instance, pod, node, pod_template_hash) (
           queuecast_forecast_calibration_ratio < 0.33 or queuecast_forecast_calibration_ratio > 3 or queuecast_forecast_skill < -0.25
-          or sum without (state) (queuecast_forecast_state{state=~"failed|unresolved"}) > 0
+          or sum without (state) (queuecast_forecast_state{state=~"failed|unresolved"}) > 0)
         for: 600s
+        keep_firing_for: 60s
         labels: {severity: warning}
         annotations:
           summary: "Forecasts of {{ $labels.objective }} do not match its replayed outcomes, or cannot be made."
           runbook: docs/runbook.md#queuecastforecastuntrustworthy
       - alert: QueuecastInputStale
         expr: >-
+          max without (instance, pod, node, pod_template_hash) (
           sum without (state) (queuecast_forecast_state{state=~"stale|insufficient_data"}) > 0
-          or sum without (state) (min_over_time(queuecast_forecast_state{state="warming_up"}[15m])) > 0 and on (instance) process_uptime_seconds > 900
+          or sum without (state) (min_over_time(queuecast_forecast_state{state="warming_up"}[15m])) > 0 and on (instance) process_uptime_seconds > 900)
         for: 120s
+        keep_firing_for: 60s
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.objective }} has too few arrivals to be forecast."
           runbook: docs/runbook.md#queuecastinputstale
       - alert: QueuecastConsumerLagging
         expr: >-
-          queuecast_consumer_lag_records > 100000 or max_over_time(queuecast_backlog_seconds[2m]) > 10
+          max without (instance, pod, node, pod_template_hash) (queuecast_consumer_lag_records > 100000 or max_over_time(queuecast_backlog_seconds[2m]) > 10)
         for: 300s
+        keep_firing_for: 60s
         labels: {severity: warning}
         annotations:
           summary: "The agent is behind its input, so its forecasts are old."

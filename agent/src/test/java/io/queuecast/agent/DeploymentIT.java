@@ -88,6 +88,16 @@ class DeploymentIT {
     Container agent = deployment.getSpec().getTemplate().getSpec().getContainers().get(0);
     assertThat(agent.getPorts().get(0).getContainerPort())
         .isEqualTo(Config.parse("k8s", text("k8s/base/queuecast.yaml"), Map.of()).http().port());
+    assertThat(text("docs/deployment.md"))
+        .contains("docker build -f docker/Dockerfile -t " + agent.getImage());
+    for (String file : List.of("rules", "service-monitor")) {
+      assertThat(text("docs/deployment.md"))
+          .contains(
+              yaml("k8s/monitoring/" + file + ".yaml")
+                  .at("/metadata/labels")
+                  .get("release")
+                  .asText());
+    }
     assertThat(agent.getArgs())
         .containsExactly("run", agent.getVolumeMounts().get(0).getMountPath() + "/queuecast.yaml");
     assertThat(yaml("k8s/monitoring/service-monitor.yaml").at("/spec/endpoints/0/port").asText())
@@ -115,9 +125,13 @@ class DeploymentIT {
                                     .resolve(volume.asText().split(":")[0]))
                             .exists()));
     Config config = Config.parse("compose", text("docker/queuecast.yaml"), Map.of());
-    assertThat(config.network()).isEqualTo(DemoTraffic.config("localhost:1", 1).network());
+    assertThat(config.network())
+        .isEqualTo(DemoTraffic.config("localhost:1", 1, Map.of()).network());
     assertThat(services.at("/traffic/command").toString())
         .contains(config.kafka().orElseThrow().bootstrapServers());
+    assertThat(services.at("/kafka/ports/0").asText()).isEqualTo("127.0.0.1:9092:9094");
+    assertThat(services.at("/kafka/environment").toString())
+        .contains("HOST://:9094", "HOST://127.0.0.1:9092");
     assertThat(text("docker/prometheus.yaml"))
         .contains("queuecast:" + config.http().port(), "alertmanager:9093");
     assertThat(text("dashboards/grafana/provisioning/datasources/prometheus.yaml"))
@@ -164,14 +178,17 @@ class DeploymentIT {
             .replace("9464", "" + port);
     command.addAll(
         List.of("run", Files.writeString(folder.resolve("queuecast.yaml"), config).toString()));
-    Process agent =
+    ProcessBuilder builder =
         new ProcessBuilder(command)
             .directory(folder.toFile())
             .inheritIO()
-            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-            .start();
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD);
+    builder.environment().put("JAVA_OPTS", "-Xmx300m -XX:+UseG1GC");
+    Process agent = builder.start();
     try {
       Web.awaitReady("http://127.0.0.1:" + port);
+      assertThat(Web.get("http://127.0.0.1:" + port + "/metrics").body())
+          .contains("jvm_memory_max_bytes{area=\"heap\",id=\"G1 Old Gen\"} 3.145728E8");
     } finally {
       agent.destroy();
       agent.waitFor();
