@@ -12,6 +12,7 @@ import io.queuecast.agent.http.AdmissionRoutes;
 import io.queuecast.agent.http.HttpApi;
 import io.queuecast.agent.http.Peers;
 import io.queuecast.agent.kafka.Pipeline;
+import io.queuecast.agent.metrics.Metrics;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.results.PipelineStatus;
 import io.queuecast.agent.text.BadInputException;
@@ -41,7 +42,10 @@ public final class Agent implements AutoCloseable {
     host = config.http().host();
     InstantSource clock = InstantSource.system();
     latest = new LatestReports(clock, config.staleAfter());
-    pipeline = new Pipeline(config, kafka, groups, latest, status, clock);
+    advisor = new Advisor(latest, clock, config.solveTimeout());
+    Metrics metrics = new Metrics(latest, advisor, status, config.linkLabels());
+    pipeline = new Pipeline(config, kafka, groups, latest, status, metrics.registry(), clock);
+    Peers peers = new Peers(pipeline::owner, pipeline::others, config.http().token());
     holds = new HoldLog(kafka);
     WhatIfDesk whatIfs = new WhatIfDesk(config, groups, latest);
     AdmissionRoutes admission =
@@ -50,9 +54,8 @@ public final class Agent implements AutoCloseable {
             latest,
             new AdmissionDesk(config, groups, latest, whatIfs, holds, clock),
             whatIfs,
-            new Peers(pipeline::owner, config.http().token()));
-    advisor = new Advisor(latest, clock, config.solveTimeout());
-    http = new HttpApi(config, latest, status, admission, advisor);
+            peers);
+    http = new HttpApi(config, latest, status, admission, advisor, metrics, peers);
     advisor.start();
     pipeline.start(config.http().advertised(http.port()));
   }

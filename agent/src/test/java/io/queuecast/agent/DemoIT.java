@@ -16,11 +16,12 @@ class DemoIT {
       throws Exception {
     int port = Web.freePort();
     Path out = logs.resolve("out");
-    Process demo =
+    ProcessBuilder builder =
         Cli.jar(temporary, "demo", "--port", port)
             .redirectErrorStream(true)
-            .redirectOutput(out.toFile())
-            .start();
+            .redirectOutput(out.toFile());
+    builder.environment().put("QUEUECAST_TOKEN", "sesame");
+    Process demo = builder.start();
     try {
       await()
           .atMost(Duration.ofSeconds(90))
@@ -30,6 +31,9 @@ class DemoIT {
                       .containsPattern("video-fec +(ready|over tolerance) +\\d"));
       assertThat(Web.get("http://127.0.0.1:" + port + "/metrics").body())
           .contains("queuecast_violation_probability{objective=\"video-fec\"}");
+      assertThat(Web.get("http://127.0.0.1:" + port + "/v1/forecasts").statusCode()).isEqualTo(401);
+      assertThat(Web.call("http://127.0.0.1:" + port + "/v1/forecasts", "GET", "").statusCode())
+          .isEqualTo(200);
       assertThat(temporary).isNotEmptyDirectory();
       demo.destroy();
       assertThat(demo.waitFor(60, TimeUnit.SECONDS)).isTrue();

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.kafka.broker.Publisher;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,6 +55,14 @@ class ScaleOutIT {
         link,
         "\"packet-size\": \"1000B\", \"model\": {\"poisson\": 20}"
             + (id.isEmpty() ? "" : ", \"id\": \"" + id + "\""));
+  }
+
+  private static JsonNode view(String url, String path) {
+    try {
+      return new ObjectMapper().readTree(Web.call(url + path, "GET", "").body());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   private static List<Integer> room(String url) throws IOException {
@@ -113,6 +122,12 @@ class ScaleOutIT {
       try (AgentProcess second = new AgentProcess(folder, CONFIG, TOKEN)) {
         awaitShared(all, first.url(), second.url);
         for (String url : List.of(first.url(), second.url)) {
+          assertThat(view(url, "/v1/forecasts").findValuesAsText("objective"))
+              .containsExactlyInAnyOrder("loss-a", "loss-b");
+          assertThat(view(url, "/v1/status").get("links")).hasSize(2);
+          assertThat(LINKS)
+              .allMatch(
+                  link -> !view(url, "/v1/status?objective=loss-" + link).get("history").isEmpty());
           assertThat(room(url)).containsExactly(room.get(0) - 1, room.get(1) - 1);
           assertThat(
                   ask(url, "a", "\"like\": \"on-b\"")
@@ -126,6 +141,9 @@ class ScaleOutIT {
         assertThat(call(second.url, "b", "late-a").get("error").asText())
             .contains("a different request");
         second.kill();
+        assertThat(view(first.url(), "/v1/forecasts").get("missing"))
+            .as("a dead agent's objective")
+            .hasSize(1);
         assertThat(room(first.url())).as("a dead agent's link admits nothing").contains(0);
         assertThat(second.log()).doesNotContain("sesame", "ERROR");
       }

@@ -46,7 +46,8 @@ final class DemoCommand implements Callable<Integer> {
               servers == null
                   ? OwnBroker.start(lifetime, err, "give --bootstrap-servers")
                   : servers,
-              port);
+              port,
+              System.getenv());
       KafkaSettings kafka = config.kafka().orElseThrow();
       Publisher publisher =
           lifetime.open(() -> new Publisher(kafka.client(), kafka.topics().get(0), true));

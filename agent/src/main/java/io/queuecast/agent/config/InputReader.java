@@ -84,7 +84,8 @@ public final class InputReader {
     node.find("unwrap").stream()
         .flatMap(list -> list.items().stream())
         .forEach(
-            item -> unwrap.add(Tunnel.values()[tunnels.indexOf(item.name("tunnel", tunnels))]));
+            item ->
+                unwrap.add(Tunnel.valueOf(item.name("tunnel", tunnels).toUpperCase(Locale.ROOT))));
     List<StreamRules.Condition> only = new ArrayList<>(base.only());
     CONDITIONS.forEach(
         (key, own) ->

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -17,6 +18,7 @@ import java.util.stream.Stream;
  * @param threads that decode and forecast
  * @param checkpointEvery how often state is saved, which is how much a takeover reads again
  * @param properties passed to every Kafka client; they may hold secrets
+ * @param replicationFactor of the agent's own topics; empty if the cluster's size decides
  */
 public record KafkaSettings(
     String bootstrapServers,
@@ -26,8 +28,9 @@ public record KafkaSettings(
     int partitions,
     int threads,
     Duration checkpointEvery,
-    Map<String, String> properties) {
-
+    Map<String, String> properties,
+    Optional<Integer> replicationFactor,
+    StartPoint start) {
   /** The settings of a lone agent on a broker of its own, with a partition for each core. */
   public static KafkaSettings local(String address) {
     String text = "{bootstrap-servers: '%s', topics: [packet-arrivals], partitions: %d}";
@@ -47,6 +50,8 @@ public record KafkaSettings(
         "partitions",
         "threads",
         "checkpoint",
+        "replication-factor",
+        "look-back",
         "properties");
     List<String> servers = new ArrayList<>();
     for (ConfigNode server : node.get("bootstrap-servers").items()) {
@@ -79,12 +84,22 @@ public record KafkaSettings(
                 Math.min(partitions, Runtime.getRuntime().availableProcessors())),
             Duration.ofNanos(
                 node.value("checkpoint", Units::positiveNanos, Duration.ofSeconds(15).toNanos())),
-            Map.copyOf(properties));
+            Map.copyOf(properties),
+            node.find("replication-factor")
+                .or(
+                    () ->
+                        node.find("properties")
+                            .flatMap(
+                                all ->
+                                    all.find("replication.factor")
+                                        .filter(own -> !own.text().equals("-1"))))
+                .map(own -> own.as(text -> Units.whole(text, 1, 100))),
+            StartPoint.read(node, properties));
     if (Stream.of(
             settings.forecastsTopic(),
             settings.batchesTopic(),
             settings.holdsTopic(),
-            id + "-state-changelog")
+            settings.stateTopic())
         .anyMatch(topics::contains)) {
       throw node.get("topics").error("the agent cannot read arrivals from a topic that it writes");
     }
@@ -111,6 +126,11 @@ public record KafkaSettings(
   /** Where admission's holds are kept. */
   public String holdsTopic() {
     return applicationId + "-holds";
+  }
+
+  /** Where checkpoints are kept. Kafka Streams names it after the store. */
+  public String stateTopic() {
+    return applicationId + "-state-changelog";
   }
 
   /** Where decoded arrivals are regrouped by link. */

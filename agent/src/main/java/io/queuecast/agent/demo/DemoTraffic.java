@@ -5,6 +5,7 @@ import io.queuecast.forecast.Arrival;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
@@ -32,13 +33,15 @@ public final class DemoTraffic {
     this.calmUntilNanos = calmUntilNanos;
   }
 
-  /** The configuration that this traffic is made for. */
-  public static Config config(String broker, int port) throws IOException {
+  /** The configuration that this traffic is made for. The environment may hold a token. */
+  public static Config config(String broker, int port, Map<String, String> environment)
+      throws IOException {
     try (InputStream in =
         Objects.requireNonNull(DemoTraffic.class.getResourceAsStream("demo.yaml"))) {
       String text = new String(in.readAllBytes(), StandardCharsets.UTF_8);
-      return Config.parse(
-          "the demo", text + "http: {port: " + port + "}\n", Map.of("BROKER", broker));
+      Map<String, String> variables = new HashMap<>(environment);
+      variables.put("BROKER", broker);
+      return Config.parse("the demo", text + "http: {port: " + port + "}\n", variables);
     }
   }
 

@@ -8,6 +8,7 @@ import java.net.ServerSocket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Properties;
 import kafka.server.KafkaConfig;
@@ -19,9 +20,10 @@ import org.apache.kafka.metadata.storage.Formatter;
 import org.apache.kafka.server.common.MetadataVersion;
 import org.jspecify.annotations.Nullable;
 
-/** A real single-node KRaft broker in this process, on loopback. Closing it deletes its data. */
+/** A real KRaft broker in this process, on loopback. Closing it deletes its data. */
 public final class EmbeddedBroker implements AutoCloseable {
   private final Path folder = Files.createTempDirectory("queuecast-broker");
+  private final String cluster;
   private final String address;
   private final Properties config = new Properties();
   private @Nullable KafkaRaftServer server;
@@ -30,11 +32,13 @@ public final class EmbeddedBroker implements AutoCloseable {
     this(Map.of());
   }
 
-  /**
-   * With more of Kafka's broker settings. CommitHoldingClients connect to the listener named
-   * CLIENTS.
-   */
+  /** With more of Kafka's broker settings. Clients connect to the listener named CLIENTS. */
   public EmbeddedBroker(Map<String, String> settings) throws IOException {
+    this(Uuid.randomUuid().toString(), settings);
+  }
+
+  private EmbeddedBroker(String cluster, Map<String, String> settings) throws IOException {
+    this.cluster = cluster;
     String controller;
     try (ServerSocket first = freePort();
         ServerSocket second = freePort()) {
@@ -55,8 +59,23 @@ public final class EmbeddedBroker implements AutoCloseable {
     config.put("offsets.topic.replication.factor", "1");
     config.put("log.cleaner.dedupe.buffer.size", Integer.toString(4 << 20));
     config.putAll(settings);
+    if (config.getProperty("process.roles").equals("broker")) {
+      config.put("listeners", "CLIENTS://" + address);
+    }
     format();
     start();
+  }
+
+  /**
+   * Starts one more broker in this one's cluster, with the same settings. This one stays the only
+   * controller.
+   */
+  public EmbeddedBroker another(int id) throws IOException {
+    Map<String, String> settings = new HashMap<>();
+    config.forEach((key, value) -> settings.put(key.toString(), value.toString()));
+    settings.remove("log.dirs");
+    settings.putAll(Map.of("node.id", Integer.toString(id), "process.roles", "broker"));
+    return new EmbeddedBroker(cluster, settings);
   }
 
   /** Starts again after {@link #stop}, with the same address and data. */
@@ -82,8 +101,8 @@ public final class EmbeddedBroker implements AutoCloseable {
       new Formatter()
           .setPrintStream(
               new PrintStream(OutputStream.nullOutputStream(), false, StandardCharsets.UTF_8))
-          .setNodeId(1)
-          .setClusterId(Uuid.randomUuid().toString())
+          .setNodeId(Integer.parseInt(config.getProperty("node.id")))
+          .setClusterId(cluster)
           .addDirectory(folder.toString())
           .setMetadataLogDirectory(folder.toString())
           .setControllerListenerName("CONTROLLER")

@@ -20,8 +20,8 @@ import java.util.Optional;
 import java.util.concurrent.Semaphore;
 
 /**
- * The routes of admission and what-if. Few requests may be under way at once, so that threads are
- * left for scrapes.
+ * The routes of admission and what-if. Few requests may be under way at once, so that they leave
+ * CPU for the forecasts.
  */
 public final class AdmissionRoutes {
   static final String PATH = "/v1/admission";
@@ -29,7 +29,7 @@ public final class AdmissionRoutes {
 
   private static final String WHAT_IF_PATH = "/v1/what-if";
   private static final int MOST_AT_ONCE = 16;
-  private static final int LONGEST_BODY = 256 << 10;
+  static final int LONGEST_BODY = 256 << 10;
 
   private final Groups groups;
   private final LatestReports latest;
@@ -51,7 +51,7 @@ public final class AdmissionRoutes {
     return path.equals(PATH) || path.equals(WHAT_IF_PATH) || path.startsWith(PATH + "/");
   }
 
-  Response handle(HttpExchange exchange) throws IOException {
+  Response handle(HttpExchange exchange, byte[] body) {
     String path = exchange.getRequestURI().getPath();
     String method = path.startsWith(PATH + "/") ? "DELETE" : "POST";
     if (!exchange.getRequestMethod().equals(method)) {
@@ -63,10 +63,7 @@ public final class AdmissionRoutes {
       try {
         response =
             method.equals("POST")
-                ? post(
-                    path,
-                    exchange.getRequestBody().readNBytes(LONGEST_BODY + 1),
-                    exchange.getRequestHeaders().containsKey(Peers.FORWARDED))
+                ? post(path, body, exchange.getRequestHeaders().containsKey(Peers.FORWARDED))
                 : release(path.substring(PATH.length() + 1));
       } finally {
         places.release();

@@ -1,6 +1,8 @@
 package io.queuecast.agent.http;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
 import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.config.Config;
@@ -21,18 +23,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.function.Function;
 
 /** Serves metrics, forecasts, admission, probes and the status page. */
 public final class HttpApi implements AutoCloseable {
-  /** More than admission may take up. */
-  private static final int THREADS = 24;
+  private static final int BACKLOG = 1024;
 
   private final HttpServer server;
-  private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
-  private final Map<String, Function<URI, Response>> routes = new LinkedHashMap<>();
+  private final RequestThreads threads = new RequestThreads();
+  private final HttpHandler exporter;
+  private final AllAgents everyone;
+  private final Map<String, Function<HttpExchange, Response>> routes = new LinkedHashMap<>();
   private final Optional<String> token;
   private final AdmissionRoutes admission;
 
@@ -41,37 +42,45 @@ public final class HttpApi implements AutoCloseable {
       LatestReports latest,
       PipelineStatus status,
       AdmissionRoutes admission,
-      Advisor advisor)
+      Advisor advisor,
+      Metrics metrics,
+      Peers peers)
       throws IOException {
     HttpSettings settings = config.http();
     token = settings.token();
     // The JDK's server has no other way to drop a client that never finishes its request.
     System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "10");
+    // It writes the head and the body apart, and the second would wait 40 ms for an
+    // acknowledgement.
+    System.getProperties().putIfAbsent("sun.net.httpserver.nodelay", "true");
     try {
-      server = HttpServer.create(new InetSocketAddress(settings.host(), settings.port()), 0);
+      server = HttpServer.create(new InetSocketAddress(settings.host(), settings.port()), BACKLOG);
     } catch (IOException e) {
       throw new IOException("cannot serve HTTP on " + settings + ": " + e.getMessage(), e);
     }
     this.admission = admission;
 
-    Metrics metrics = new Metrics(latest, advisor, status, config.linkLabels());
+    exporter = metrics.exporter();
+    everyone = new AllAgents(peers, config.network());
     String page = Page.render("status", Json.object());
-    routes.put("/", uri -> Response.of("text/html; charset=utf-8", page));
-    routes.put("/metrics", uri -> Response.of(Metrics.CONTENT_TYPE, metrics.scrape()));
-    routes.put("/v1/forecasts", uri -> Response.json(200, StatusJson.forecasts(latest.read())));
+    routes.put("/", request -> Response.of("text/html; charset=utf-8", page));
+
+    routes.put("/v1/forecasts", request -> view(request, StatusJson.forecasts(latest.read())));
     routes.put(
         "/v1/status",
-        uri -> Response.json(200, StatusJson.status(latest, advisor, parameter(uri, "objective"))));
-    routes.put(AdmissionRoutes.MODEL_PATH, uri -> admission.model(parameter(uri, "stream")));
+        request ->
+            view(request, StatusJson.status(latest, advisor, parameter(request, "objective"))));
+    routes.put(
+        AdmissionRoutes.MODEL_PATH, request -> admission.model(parameter(request, "stream")));
     routes.put(
         "/openapi.yaml",
-        uri ->
+        request ->
             Response.of(
                 "application/yaml", Page.resource("/io/queuecast/agent/http/openapi.yaml")));
-    routes.put("/healthz", uri -> Response.text(200, "ok"));
+    routes.put("/healthz", request -> Response.text(200, "ok"));
     routes.put(
         "/readyz",
-        uri ->
+        request ->
             status
                 .problem()
                 .map(why -> Response.text(503, why))
@@ -85,16 +94,34 @@ public final class HttpApi implements AutoCloseable {
     return server.getAddress().getPort();
   }
 
+  /** This agent's part of a view, with the others' unless it is one of them that asks. */
+  private Response view(HttpExchange exchange, ObjectNode own) {
+    URI uri = exchange.getRequestURI();
+    return Response.json(
+        200,
+        exchange.getRequestHeaders().containsKey(Peers.FORWARDED)
+            ? own
+            : everyone.complete(
+                own,
+                uri.getRawPath() + (uri.getRawQuery() == null ? "" : "?" + uri.getRawQuery())));
+  }
+
   /** The value of a route's one parameter. */
-  private static String parameter(URI uri, String name) {
+  private static String parameter(HttpExchange exchange, String name) {
     return URLDecoder.decode(
-        Objects.requireNonNullElse(uri.getRawQuery(), "").replaceFirst("^" + name + "=", ""),
+        Objects.requireNonNullElse(exchange.getRequestURI().getRawQuery(), "")
+            .replaceFirst("^" + name + "=", ""),
         StandardCharsets.UTF_8);
   }
 
   private void handle(HttpExchange exchange) throws IOException {
     try (exchange) {
-      Response response = answer(exchange);
+      if (exchange.getRequestURI().getPath().equals("/metrics") && reads(exchange)) {
+        exporter.handle(exchange);
+        return;
+      }
+      byte[] body = exchange.getRequestBody().readNBytes(AdmissionRoutes.LONGEST_BODY + 1);
+      Response response = threads.working(() -> answer(exchange, body));
       boolean head = exchange.getRequestMethod().equals("HEAD");
       exchange.getResponseHeaders().set("Content-Type", response.contentType);
       exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
@@ -105,7 +132,11 @@ public final class HttpApi implements AutoCloseable {
     }
   }
 
-  private Response answer(HttpExchange exchange) throws IOException {
+  private static boolean reads(HttpExchange exchange) {
+    return List.of("GET", "HEAD").contains(exchange.getRequestMethod());
+  }
+
+  private Response answer(HttpExchange exchange, byte[] body) {
     String path = exchange.getRequestURI().getPath();
     if (path.startsWith("/v1/") && !authorized(exchange)) {
       exchange.getResponseHeaders().set("WWW-Authenticate", "Bearer");
@@ -123,16 +154,16 @@ public final class HttpApi implements AutoCloseable {
           && !origin.matches("http://(localhost|127\\.0\\.0\\.1|\\[::1]):" + port())) {
         return Response.error(403, "other sites' pages may not ask for admission or what-if");
       }
-      return admission.handle(exchange);
+      return admission.handle(exchange, body);
     }
-    Function<URI, Response> route = routes.get(path);
-    if (route == null) {
+    Function<HttpExchange, Response> route = routes.get(path);
+    if (route == null && !path.equals("/metrics")) {
       return Response.error(404, "no such route; /openapi.yaml lists them");
-    } else if (!List.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
+    } else if (route == null || !reads(exchange)) {
       exchange.getResponseHeaders().set("Allow", "GET, HEAD");
       return Response.error(405, "this route takes GET");
     }
-    return route.apply(exchange.getRequestURI());
+    return route.apply(exchange);
   }
 
   private boolean authorized(HttpExchange exchange) {
@@ -148,6 +179,6 @@ public final class HttpApi implements AutoCloseable {
   @Override
   public void close() {
     server.stop(0);
-    threads.shutdownNow();
+    threads.close();
   }
 }

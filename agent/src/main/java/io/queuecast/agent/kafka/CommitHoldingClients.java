@@ -8,6 +8,7 @@ import java.util.Objects;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.InvalidOffsetException;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -75,7 +76,7 @@ final class CommitHoldingClients implements KafkaClientSupplier {
   static long position(TopicPartition partition) {
     try {
       return own().position(partition, Duration.ZERO);
-    } catch (TimeoutException | IllegalStateException notYet) {
+    } catch (TimeoutException | InvalidOffsetException | IllegalStateException notYet) {
       return -1;
     }
   }

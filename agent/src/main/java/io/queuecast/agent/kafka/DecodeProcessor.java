@@ -76,11 +76,7 @@ final class DecodeProcessor extends ContextualProcessor<byte[], byte[], String, 
 
     void send(String group, Batch.Body batch) {
       long now = pipeline.clock().millis();
-      ListOffsetsResultInfo ahead = pipeline.ends().get().newest().get(partition);
-      long behind =
-          ahead == null || ahead.offset() <= offset || newestMillis == 0
-              ? 0
-              : Math.max(0, Math.min(now, ahead.timestamp()) - newestMillis);
+      long behind = pipeline.ends().get().behindMillis(partition, offset, newestMillis, now);
       context().forward(new Record<>(group, batch.message(name, topicId, now, behind), now));
     }
 

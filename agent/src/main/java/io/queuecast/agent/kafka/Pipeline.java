@@ -1,5 +1,7 @@
 package io.queuecast.agent.kafka;
 
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.binder.kafka.KafkaStreamsMetrics;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.config.KafkaSettings;
@@ -14,9 +16,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.apache.commons.io.FileUtils;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.apache.kafka.common.KafkaException;
@@ -44,6 +48,7 @@ public final class Pipeline implements AutoCloseable {
       KafkaStreams streams,
       Map<String, Long> topicIds,
       Path stateFolder,
+      KafkaStreamsMetrics meters,
       CompletableFuture<Throwable> failure) {}
 
   private final Config config;
@@ -53,9 +58,11 @@ public final class Pipeline implements AutoCloseable {
   private final PipelineStatus status;
   private final InstantSource clock;
   private final BrokerWatch watch;
+  private final MeterRegistry meters;
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
   private @Nullable Thread supervisor;
   private volatile @Nullable Run run;
+  private volatile String ownAddress = "";
 
   public Pipeline(
       Config config,
@@ -63,7 +70,9 @@ public final class Pipeline implements AutoCloseable {
       Groups groups,
       LatestReports latest,
       PipelineStatus status,
+      MeterRegistry meters,
       InstantSource clock) {
+    this.meters = meters;
     this.clock = clock;
     this.config = config;
     this.settings = settings;
@@ -78,7 +87,8 @@ public final class Pipeline implements AutoCloseable {
    * HTTP.
    */
   public void start(String address) {
-    supervisor = new Thread(() -> supervise(address), "queuecast-supervisor");
+    ownAddress = address;
+    supervisor = new Thread(this::supervise, "queuecast-supervisor");
     supervisor.start();
   }
 
@@ -102,18 +112,35 @@ public final class Pipeline implements AutoCloseable {
     }
   }
 
-  private void supervise(String address) {
+  /** The addresses of the application's other agents, as of the last rebalance. */
+  public List<String> others() {
+    try {
+      return Stream.ofNullable(run)
+          .flatMap(own -> own.streams.metadataForAllStreamsClients().stream())
+          .map(agent -> HttpSettings.address(agent.host(), agent.port()))
+          .filter(other -> !other.equals(ownAddress))
+          .toList();
+    } catch (IllegalStateException | StreamsException notRunning) {
+      return List.of();
+    }
+  }
+
+  private void supervise() {
     try {
       Optional<String> logged = Optional.empty();
       while (true) {
         Optional<String> problem = watch.look().or(this::stopIfBroken);
+        if (run == null && problem.isEmpty()) {
+          // From further back than max-backlog, steps are skipped until the agent is current.
+          problem = watch.prepare(config.maxBacklog().plusNanos(config.timing().windowNanos()));
+        }
         if (!problem.equals(logged)) {
           problem.ifPresentOrElse(
               text -> LOG.warn("waiting: {}", Texts.printable(text)),
               () -> LOG.info("Kafka is back"));
           logged = problem;
         }
-        Run current = run == null && problem.isEmpty() ? begin(address) : run;
+        Run current = run == null && problem.isEmpty() ? begin() : run;
         boolean running = current != null && current.streams.state() == KafkaStreams.State.RUNNING;
         status.setProblem(
             problem.or(
@@ -145,7 +172,7 @@ public final class Pipeline implements AutoCloseable {
     return Optional.of(reason);
   }
 
-  private Run begin(String address) throws IOException {
+  private Run begin() throws IOException {
     PipelineContext pipeline =
         new PipelineContext(
             config, settings, groups, latest, status, watch::ends, clock, clock.millis());
@@ -155,13 +182,19 @@ public final class Pipeline implements AutoCloseable {
       streams =
           new KafkaStreams(
               Topologies.build(pipeline),
-              Topologies.settings(settings, folder, address),
+              Topologies.settings(settings, folder, ownAddress),
               new CommitHoldingClients());
     } catch (KafkaException e) {
       FileUtils.deleteQuietly(folder.toFile());
       throw Brokers.refusedSettings(e);
     }
-    Run begun = new Run(streams, watch.ends().topicIds(), folder, new CompletableFuture<>());
+    Run begun =
+        new Run(
+            streams,
+            watch.ends().topicIds(),
+            folder,
+            new KafkaStreamsMetrics(streams),
+            new CompletableFuture<>());
     streams.setUncaughtExceptionHandler(
         cause -> {
           boolean fatal = ExceptionUtils.indexOfType(cause, VirtualMachineError.class) >= 0;
@@ -170,6 +203,7 @@ public final class Pipeline implements AutoCloseable {
         });
     run = begun;
     streams.start();
+    begun.meters.bindTo(meters);
     return begun;
   }
 
@@ -177,6 +211,7 @@ public final class Pipeline implements AutoCloseable {
     Run current = run;
     run = null;
     if (current != null) {
+      current.meters.close();
       current.streams.close(
           CloseOptions.timeout(CLOSE_TIMEOUT)
               .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));

@@ -1,7 +1,6 @@
 package io.queuecast.agent.kafka;
 
 import io.queuecast.agent.config.KafkaSettings;
-import io.queuecast.agent.kafka.broker.BrokerWatch;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Properties;
@@ -54,10 +53,9 @@ final class Topologies {
         .addProcessor("forecast", () -> new ForecastProcessor(pipeline), "batches")
         .addStateStore(
             Stores.keyValueStoreBuilder(
-                    Stores.inMemoryKeyValueStore(Checkpoints.STORE),
-                    Serdes.String(),
-                    Serdes.ByteArray())
-                .withLoggingEnabled(BrokerWatch.SEGMENTS),
+                Stores.inMemoryKeyValueStore(Checkpoints.STORE),
+                Serdes.String(),
+                Serdes.ByteArray()),
             "forecast")
         .addSink(
             "forecasts",
@@ -96,6 +94,10 @@ final class Topologies {
     properties.put("consumer.receive.buffer.bytes", -1); // The system's, which grows with the rate.
     // State restores in seconds, so a new agent takes its share at once, with no warming up.
     properties.put("acceptable.recovery.lag", Long.MAX_VALUE);
+    properties.put("isolation.level", "read_committed");
+    // A new partition holds every step up until it is assigned, which waits for this.
+    properties.put("main.consumer.metadata.max.age.ms", 2000);
+    kafka.replicationFactor().ifPresent(copies -> properties.put("replication.factor", copies));
     properties.putAll(kafka.client());
 
     properties.put("application.id", kafka.applicationId());

@@ -1,12 +1,15 @@
 package io.queuecast.agent.metrics;
 
+import com.sun.net.httpserver.HttpHandler;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.prometheus.metrics.exporter.httpserver.MetricsHandler;
 import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.ingest.Rejection;
 import io.queuecast.agent.results.LatestReports;
@@ -15,7 +18,6 @@ import java.util.Map;
 
 /** Everything that {@code /metrics} shows: forecasts, the pipeline's health and the JVM's. */
 public final class Metrics {
-  public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
@@ -64,8 +66,13 @@ public final class Metrics {
     new UptimeMetrics().bindTo(registry);
   }
 
-  /** The series in Prometheus's text format. */
-  public String scrape() {
-    return registry.scrape();
+  /** Where others add theirs. */
+  public MeterRegistry registry() {
+    return registry;
+  }
+
+  /** The Prometheus client's exporter, which negotiates the format and the compression. */
+  public HttpHandler exporter() {
+    return new MetricsHandler(registry.getPrometheusRegistry());
   }
 }

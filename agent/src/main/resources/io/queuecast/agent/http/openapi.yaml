@@ -64,17 +64,22 @@ paths:
       summary: The latest forecasts
       responses:
         "200":
-          description: One for each objective that this agent runs.
+          description: One for each objective that any agent runs.
           content:
             application/json:
-              schema: {type: object, properties: {forecasts: {type: array, items: {$ref: "#/components/schemas/Forecast"}}}}
+              schema:
+                type: object
+                properties:
+                  forecasts: {type: array, items: {$ref: "#/components/schemas/Forecast"}}
+                  missing: {type: array, items: {type: string}, description: Configured objectives that no agent answers for.}
+                  unreachable: {type: array, items: {type: string}, description: Agents that do not answer.}
   /v1/status:
     get:
       summary: What the status page shows
       parameters: [{name: objective, in: query, description: Whose recent steps to include., schema: {type: string}}]
       responses: {"200": {description: "The forecasts, with links, streams and history."}}
   /metrics:
-    get: {summary: Prometheus series, responses: {"200": {description: The text format.}}}
+    get: {summary: Prometheus series, responses: {"200": {description: The text format or OpenMetrics.}}}
   /healthz:
     get: {summary: Liveness, responses: {"200": {description: The process answers.}}}
   /readyz:

@@ -8,6 +8,7 @@ import io.queuecast.forecast.Forecaster;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Map;
 
 /**
  * The demo's network and traffic, stepped by hand into the latest reports. Its overload peaks at
@@ -23,7 +24,7 @@ final class DemoSteps {
   private final Forecaster forecaster;
 
   DemoSteps() throws IOException {
-    config = DemoTraffic.config("localhost:1", 1);
+    config = DemoTraffic.config("localhost:1", 1, Map.of());
     groups = new Groups(config);
     String key = groups.byKey().keySet().iterator().next();
     forecaster =

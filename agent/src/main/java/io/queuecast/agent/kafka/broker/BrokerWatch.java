@@ -9,13 +9,13 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ListOffsetsResult.ListOffsetsResultInfo;
-import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.common.TopicPartition;
@@ -24,12 +24,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Asks the broker, off the stream threads, which partitions hold arrivals and where they end. */
 public final class BrokerWatch implements AutoCloseable {
-  /** How long an agent may be down and still find what it had decoded but not saved. */
-  private static final Duration RETENTION = Duration.ofHours(6);
-
-  /** Small segments let retention and compaction keep up. */
-  public static final Map<String, String> SEGMENTS =
-      Map.of("segment.bytes", Integer.toString(64 << 20), "segment.ms", "3600000");
 
   /**
    * The end of every source partition, as of a wall time or later.
@@ -43,7 +37,23 @@ public final class BrokerWatch implements AutoCloseable {
       Map<TopicPartition, ListOffsetsResultInfo> newest,
       Set<String> sources,
       Map<String, Long> topicIds,
-      int batchPartitions) {}
+      int batchPartitions) {
+    /**
+     * How far a record trails the newest in its partition. Where the broker cannot say which that
+     * is, it may be as new as the present.
+     */
+    public long behindMillis(
+        TopicPartition partition, long offset, long timestampMillis, long nowMillis) {
+      ListOffsetsResultInfo end = latest.get(partition);
+      ListOffsetsResultInfo top = newest.get(partition);
+      if (end == null || end.offset() <= offset + 1 || timestampMillis == 0) {
+        return 0;
+      }
+      long newestMillis =
+          top != null && top.timestamp() >= timestampMillis ? top.timestamp() : nowMillis;
+      return Math.max(0, Math.min(nowMillis, newestMillis) - timestampMillis);
+    }
+  }
 
   private final KafkaSettings settings;
   private final Timing timing;
@@ -108,12 +118,13 @@ public final class BrokerWatch implements AutoCloseable {
     try {
       return list(admin, partitions, OffsetSpec.maxTimestamp());
     } catch (ExecutionException e) {
-      Brokers.rethrowUnless(UnsupportedVersionException.class, e); // Before Kafka 3.0.
+      Brokers.rethrowUnless(
+          UnsupportedVersionException.class, e); // Before Kafka 3.0, and some Redpandas.
       return Map.of();
     }
   }
 
-  private static Map<TopicPartition, ListOffsetsResultInfo> list(
+  static Map<TopicPartition, ListOffsetsResultInfo> list(
       Admin admin, List<TopicPartition> partitions, OffsetSpec spec)
       throws InterruptedException, ExecutionException {
     return admin
@@ -128,34 +139,27 @@ public final class BrokerWatch implements AutoCloseable {
   private Optional<TopicDescription> ownTopics(Admin client)
       throws InterruptedException, ExecutionException {
     if (!ownTopicsExist) {
-      long holdMillis = Math.max(RETENTION.toMillis(), 2 * timing.windowNanos() / 1_000_000);
-      create(
-          client,
-          settings.forecastsTopic(),
-          settings.partitions(),
-          Map.of("cleanup.policy", "compact"));
-      create(
-          client,
-          settings.holdsTopic(),
-          1,
-          Map.of("cleanup.policy", "compact,delete", "retention.ms", Long.toString(holdMillis)));
-      create(
-          client,
-          settings.batchesTopic(),
-          settings.partitions(),
-          Map.of("retention.ms", Long.toString(RETENTION.toMillis())));
+      new OwnTopics(client, settings).make(timing);
     }
     Optional<TopicDescription> batches = Brokers.describe(client, settings.batchesTopic());
     ownTopicsExist = batches.isPresent();
     return batches;
   }
 
-  private static void create(Admin admin, String name, int partitions, Map<String, String> more)
-      throws InterruptedException, ExecutionException {
-    Map<String, String> configs = new HashMap<>(SEGMENTS);
-    configs.putAll(more);
-    Brokers.createIfMissing(
-        admin, new NewTopic(name, Optional.of(partitions), Optional.empty()).configs(configs));
+  /**
+   * Gets ready for a run of the topology, after a look that found nothing wrong. Returns what is
+   * wrong, if anything is.
+   *
+   * @param lookBack how far back to start in a topic that has never been read, unless the settings
+   *     say
+   */
+  public Optional<String> prepare(Duration lookBack) throws InterruptedException {
+    try {
+      FirstStart.commit(Objects.requireNonNull(admin), settings, ends, lookBack.toMillis());
+      return Optional.empty();
+    } catch (ExecutionException e) {
+      return Optional.of(Brokers.explain(settings.bootstrapServers(), e));
+    }
   }
 
   @Override

@@ -27,6 +27,15 @@ public final class Brokers {
   /** Soon enough for a person or a probe to wait for. */
   public static final Duration TIMEOUT = Duration.ofSeconds(5);
 
+  /** Something that a person must mend. The message says all of it. */
+  static final class Obstacle extends Exception {
+    private static final long serialVersionUID = 1;
+
+    Obstacle(String message) {
+      super(message);
+    }
+  }
+
   private Brokers() {}
 
   /**
@@ -101,7 +110,9 @@ public final class Brokers {
 
   public static String explain(String servers, Throwable failure) {
     for (Throwable cause : ExceptionUtils.getThrowableList(failure)) {
-      if (cause instanceof TimeoutException) {
+      if (cause instanceof Obstacle) {
+        return String.valueOf(cause.getMessage());
+      } else if (cause instanceof TimeoutException) {
         return "no Kafka broker answers at " + servers;
       } else if (cause instanceof UnknownHostException) {
         return "no Kafka broker answers at " + servers + ": the name does not resolve";
