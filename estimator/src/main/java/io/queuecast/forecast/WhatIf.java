@@ -40,13 +40,16 @@ public final class WhatIf {
   /** Headroom and sizes are found to within this share. The fit is no surer. */
   private static final double PRECISION = 0.03;
 
-  private static final int MOST_KINDS = 64;
+  private static final int MOST_KEPT = 64;
 
   /**
    * How many of each kind of traffic last fitted, the held ones included. The next search starts
    * there.
    */
   private final Map<PacketStream, Integer> lastRoom;
+
+  /** Those given on these reports. */
+  private final Map<List<Object>, Admission> answers;
 
   private final Network network;
   private final List<Report> reports;
@@ -74,6 +77,7 @@ public final class WhatIf {
 
   private WhatIf(FittedPlanner fitted, List<Report> reports, Map<PacketStream, Integer> lastRoom) {
     this.lastRoom = lastRoom;
+    answers = new ConcurrentHashMap<>();
     network = fitted.network();
     this.reports = List.copyOf(reports);
     forecasts =
@@ -94,6 +98,7 @@ public final class WhatIf {
 
   private WhatIf(WhatIf other, Runnable deadlineCheck) {
     lastRoom = other.lastRoom;
+    answers = other.answers;
     network = other.network;
     reports = other.reports;
     forecasts = other.forecasts;
@@ -178,6 +183,11 @@ public final class WhatIf {
    * @param held traffic that has been admitted and is not in the window yet
    */
   public Admission admit(PacketStream wanted, List<PacketStream> held) {
+    List<Object> question = List.of(wanted, List.copyOf(held));
+    Admission known = answers.get(question);
+    if (known != null) {
+      return known;
+    }
     List<Objective> objectives = Admission.affected(network, wanted.route().links());
     PacketStream kind = wanted.withCount(1);
     int alike =
@@ -191,9 +201,8 @@ public final class WhatIf {
             lastRoom.getOrDefault(kind, 0) - alike,
             objectives,
             copies -> planner.levels(adding(held, wanted, copies), objectives, deadlineCheck));
-    if (lastRoom.size() > MOST_KINDS) {
-      lastRoom.clear();
-    }
+    Stream.of(lastRoom, answers).filter(kept -> kept.size() > MOST_KEPT).forEach(Map::clear);
+    answers.put(question, admission);
     lastRoom.put(kind, alike + admission.maxCount());
     return admission;
   }
