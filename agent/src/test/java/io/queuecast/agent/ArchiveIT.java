@@ -5,11 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.apache.kafka.common.metrics.JmxReporter;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The release archive, unpacked elsewhere, with nothing but a Java runtime. */
 class ArchiveIT {
+  /** Stands for a class that a Kafka client needs from another jar, as for a login. */
+  public static final class Plugin extends JmxReporter {}
+
   @Test
   void runsFromAnywhere(@TempDir Path folder) throws Exception {
     String name = "queuecast-" + System.getProperty("queuecast.version");
@@ -45,6 +49,23 @@ class ArchiveIT {
     command.environment().put("JAVA_OPTS", Cli.RUNTIME_ONLY);
     assertThat(Cli.exec(command, "").json())
         .isEqualTo(Cli.run("analyze", Outside.ROOT.resolve("examples/park.yaml"), "--json").json());
+    Files.writeString(folder.resolve("t.csv"), "time,bytes\n1,100\n");
+    Files.writeString(folder.resolve("client"), "metric.reporters=" + Plugin.class.getName());
+    command.command(
+        bin.resolve("queuecast").toString(),
+        "publish",
+        "s=t.csv",
+        "--bootstrap-servers",
+        SharedBroker.TOPICS.broker(),
+        "--topic",
+        "archive",
+        "--client-config",
+        "client");
+    assertThat(Cli.exec(command, "").out()).contains("the Kafka settings were refused", "Plugin");
+    command
+        .environment()
+        .put("QUEUECAST_CLASSPATH", Outside.ROOT.resolve("agent/target/test-classes").toString());
+    assertThat(Cli.exec(command, "").status()).isZero();
     assertThat(home.resolve(name))
         .isDirectoryContaining("glob:**/LICENSE")
         .isDirectoryRecursivelyContaining("glob:**/docs/runbook.md");

@@ -1,6 +1,7 @@
 package io.queuecast.agent.kafka;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.queuecast.agent.SharedBroker;
 import io.queuecast.agent.Topics;
@@ -8,10 +9,15 @@ import io.queuecast.agent.Web;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.KafkaSettings;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.NoOffsetForPartitionException;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
@@ -69,6 +75,22 @@ class CommitHoldingClientsIT {
       Web.eventually(() -> assertThat(committed.call()).isOne());
       producer.send(new ProducerRecord<>("held", "release"));
       Web.eventually(() -> assertThat(committed.call()).isEqualTo(4));
+    }
+  }
+
+  /** Streams sets the first offset itself, after a poll has failed for want of one. */
+  @Test
+  void aPartitionWithNoOffsetYetHasNoPosition() throws Exception {
+    SharedBroker.TOPICS.create("unread", 1);
+    TopicPartition partition = new TopicPartition("unread", 0);
+    Map<String, Object> config = new HashMap<>(SharedBroker.TOPICS.client());
+    config.put("auto.offset.reset", "none");
+    try (Consumer<byte[], byte[]> consumer = new CommitHoldingClients().getConsumer(config)) {
+      consumer.assign(List.of(partition));
+      assertThatThrownBy(() -> consumer.poll(Duration.ofSeconds(30)))
+          .isInstanceOf(NoOffsetForPartitionException.class);
+
+      assertThat(CommitHoldingClients.position(partition)).isEqualTo(-1);
     }
   }
 }
