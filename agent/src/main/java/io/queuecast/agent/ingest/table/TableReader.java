@@ -69,7 +69,7 @@ public final class TableReader implements TraceReader {
     boolean isHeader = cells.equals(layout.header());
     inSummary =
         !isHeader
-            && (inSummary || (line.equals("Summary") && layout.format().startsWith("nfdump")));
+            && (inSummary || (cells.contains("Summary") && layout.format().startsWith("nfdump")));
     if (isHeader || inSummary) {
       return true;
     } else if (cells.size() < width
