@@ -56,6 +56,11 @@ public final class Agent implements AutoCloseable {
             whatIfs,
             peers);
     http = new HttpApi(config, latest, status, admission, advisor, metrics, peers);
+    metrics.setRunbook(
+        config
+            .http()
+            .runbook()
+            .orElse("http://" + config.http().advertised(http.port()) + "/docs/runbook.md"));
     advisor.start();
     pipeline.start(config.http().advertised(http.port()));
   }

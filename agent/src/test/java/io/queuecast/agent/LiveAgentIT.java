@@ -194,12 +194,16 @@ class LiveAgentIT {
   @Test
   void theAlertComesBeforeTheViolationsAndClears() throws Exception {
     List<String> notices = new CopyOnWriteArrayList<>();
+    List<String> texts = new CopyOnWriteArrayList<>();
+    List<String> links = new CopyOnWriteArrayList<>();
     HttpServer webhook =
         HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     webhook.createContext(
         "/",
         exchange -> {
           JsonNode notice = new ObjectMapper().readTree(exchange.getRequestBody());
+          texts.add(notice.at("/commonAnnotations/summary").asText());
+          links.add(notice.at("/commonAnnotations/runbook_url").asText());
           notices.add(
               notice.at("/commonLabels/alertname").asText() + " " + notice.get("status").asText());
           exchange.sendResponseHeaders(200, -1);
@@ -238,10 +242,15 @@ class LiveAgentIT {
       }
       assertThat(worstBeforeAlert).isLessThanOrEqualTo(0.2);
       checkDashboards(prometheus);
-      String page = Browser.render(agent.url(), folder.resolve("profile"));
-      assertThat(page)
-          .contains("<td>&lt;b&gt;loss&lt;/b&gt;</td>", "<canvas", ">wan</text>", ">rest: ")
-          .doesNotContain("<b>loss");
+      try (Browser browser = new Browser(folder.resolve("profile"))) {
+        browser.open(agent.url(), 1280);
+        Web.eventually(() -> assertThat(browser.text("article h3")).contains("<b>loss</b>"));
+      }
+      assertThat(texts)
+          .anyMatch(
+              text -> text.matches("<b>loss</b> on link wan, queue rest .* [\\d.]+% of .* 20%.*"));
+      assertThat(Web.get(links.get(0)).body())
+          .contains("id=\"" + links.get(0).split("#")[1] + "\"");
       traffic.send(70, 300, publisher::send);
       await()
           .atMost(PATIENCE)
@@ -291,7 +300,11 @@ class LiveAgentIT {
         assertThat(queries).hasSizeGreaterThan(4);
         queries.removeIf(query -> query.startsWith("link:device_drops")); // TapIT has a device.
         for (String query : queries) {
-          String filled = query.replace("$__rate_interval", "1m").replaceAll("\\$\\w+", ".*");
+          String filled =
+              query
+                  .replace("$__rate_interval", "1m")
+                  .replace("$__range", "15m")
+                  .replaceAll("\\$\\w+", ".*");
           await()
               .atMost(Duration.ofSeconds(15))
               .untilAsserted(() -> assertThat(prometheus.query(filled)).as(query).isNotEmpty());

@@ -3,6 +3,7 @@ package io.queuecast.forecast;
 import io.queuecast.Internal;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /**
  * All that a forecaster knows at the end of a step.
@@ -52,5 +53,15 @@ public record Report(
         Map.of(),
         Map.of(),
         counters);
+  }
+
+  /**
+   * Its links by name.
+   *
+   * @hidden
+   */
+  @Internal
+  public Map<String, LinkReport> linksByName() {
+    return links.stream().collect(Collectors.toMap(LinkReport::link, link -> link));
   }
 }

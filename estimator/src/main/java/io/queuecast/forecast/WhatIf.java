@@ -243,6 +243,15 @@ public final class WhatIf {
   }
 
   /**
+   * The share by which one stream could grow before an objective passes its tolerance; below 0 if
+   * it must shrink, and −1 if even that is not enough. The objective must have a tolerance, and no
+   * {@link #obstacle(List, Objective)}.
+   */
+  public double headroom(String stream, Objective objective) {
+    return sizing().headroom(List.of(stream), List.of(objective));
+  }
+
+  /**
    * The least bits a second at which a link's objectives are within their tolerances. Empty where
    * there is an {@link #obstacle(Collection)}, the link has no rate, or none would do.
    */

@@ -7,7 +7,11 @@ import io.queuecast.Networks;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The analytic cells of Horváth, Horváth and Telek's tables: mean packets at each node. */
+/**
+ * The analytic cells of Horváth, Horváth and Telek's tables: mean packets at each node. Three rows
+ * are held to 0.5% only: an independent calculation from the paper's text differs from their print
+ * by up to 0.4%, for no known cause.
+ */
 class JointMomentsTest {
   private static void check(Analysis analysis, String links, String printed, double percent) {
     assertThat(analysis.converged()).isTrue();

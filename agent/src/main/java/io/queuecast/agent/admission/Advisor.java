@@ -1,6 +1,7 @@
 package io.queuecast.agent.admission;
 
 import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.results.Standing;
 import io.queuecast.forecast.Change;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.WhatIf;
@@ -62,11 +63,17 @@ public final class Advisor implements AutoCloseable {
    * Whether the objectives that each figure answers to were over their tolerances: those on its
    * streams' ways, and its own.
    */
-  private record Standing(boolean anyOver, boolean ownOver) {}
+  private record Breaches(boolean anyOver, boolean ownOver) {}
 
-  private record Worked(Advice advice, Standing standing, Instant at) {}
+  private record Worked(Advice advice, Breaches breaches, Instant at) {}
 
-  private record Parts(Map<String, Double> byStream, double level, Instant at) {}
+  /**
+   * The share of its present traffic at which a stream would leave an objective within its
+   * tolerance.
+   */
+  public record Cut(String stream, double share) {}
+
+  private record Parts(Map<String, Double> byStream, Optional<Cut> cut, double level, Instant at) {}
 
   private final LatestReports latest;
   private final InstantSource clock;
@@ -93,15 +100,15 @@ public final class Advisor implements AutoCloseable {
    */
   public Optional<Advice> of(LatestReports.Current current, String link) {
     Worked worked = byLink.get(link);
-    Standing now = worked == null ? null : standing(current, link).orElse(null);
+    Breaches now = worked == null ? null : breaches(current, link).orElse(null);
     if (worked == null || now == null) {
       return Optional.empty();
     }
     Advice advice = worked.advice;
-    boolean own = now.ownOver == worked.standing.ownOver;
+    boolean own = now.ownOver == worked.breaches.ownOver;
     return Optional.of(
         new Advice(
-            now.anyOver == worked.standing.anyOver ? advice.headroom : OptionalDouble.empty(),
+            now.anyOver == worked.breaches.anyOver ? advice.headroom : OptionalDouble.empty(),
             own ? advice.bitsPerSecond : OptionalDouble.empty(),
             advice.buffer.filter(any -> own),
             own && advice.bestCase,
@@ -123,6 +130,11 @@ public final class Advisor implements AutoCloseable {
     return present;
   }
 
+  /** The cut in its leading stream that would mend an objective, as last worked out. */
+  public Optional<Cut> cut(Forecast forecast) {
+    return Optional.ofNullable(byObjective.get(forecast.objective().name())).flatMap(Parts::cut);
+  }
+
   private static boolean isAtRisk(Forecast forecast) {
     return forecast
         .prediction()
@@ -131,7 +143,7 @@ public final class Advisor implements AutoCloseable {
   }
 
   /** Empty if one of the objectives has no level. */
-  private static Optional<Standing> standing(LatestReports.Current current, String link) {
+  private static Optional<Breaches> breaches(LatestReports.Current current, String link) {
     Set<String> ways = new HashSet<>();
     current.group().streams().stream()
         .map(stream -> stream.route().links())
@@ -148,13 +160,12 @@ public final class Advisor implements AutoCloseable {
         if (forecast.prediction().isEmpty()) {
           return Optional.empty();
         }
-        boolean over =
-            forecast.prediction().get().level() > forecast.objective().tolerance().getAsDouble();
+        boolean over = Standing.of(forecast) == Standing.OVER;
         anyOver |= over;
         ownOver |= over && links.contains(link);
       }
     }
-    return Optional.of(new Standing(anyOver, ownOver));
+    return Optional.of(new Breaches(anyOver, ownOver));
   }
 
   private void work() {
@@ -175,7 +186,7 @@ public final class Advisor implements AutoCloseable {
   /** Works on the link that needs it most, and returns whether any did. */
   boolean adviseNext() {
     record Due(
-        LatestReports.Current current, String link, Standing standing, int urgency, Instant last) {}
+        LatestReports.Current current, String link, Breaches breaches, int urgency, Instant last) {}
     List<Due> due = new ArrayList<>();
     Set<String> links = new HashSet<>();
     Set<String> objectives = new HashSet<>();
@@ -185,22 +196,22 @@ public final class Advisor implements AutoCloseable {
       for (Link link : current.group().links()) {
         links.add(link.name());
         Worked last = byLink.get(link.name());
-        standing(current, link.name())
+        breaches(current, link.name())
             .filter(
-                standing ->
+                breaches ->
                     last == null
-                        || !standing.equals(last.standing)
+                        || !breaches.equals(last.breaches)
                         || last.at.plus(FRESH).isBefore(now))
             .ifPresent(
-                standing ->
+                breaches ->
                     due.add(
                         new Due(
                             current,
                             link.name(),
-                            standing,
-                            last != null && standing.equals(last.standing)
+                            breaches,
+                            last != null && breaches.equals(last.breaches)
                                 ? 0
-                                : standing.ownOver ? 2 : 1,
+                                : breaches.ownOver ? 2 : 1,
                             last == null ? Instant.MIN : last.at)));
       }
     }
@@ -208,18 +219,18 @@ public final class Advisor implements AutoCloseable {
     byObjective.keySet().retainAll(objectives);
     due.stream()
         .min(Comparator.comparingInt((Due own) -> -own.urgency).thenComparing(Due::last))
-        .ifPresent(next -> advise(next.current, next.link, next.standing, now));
+        .ifPresent(next -> advise(next.current, next.link, next.breaches, now));
     return !due.isEmpty();
   }
 
-  private void advise(LatestReports.Current current, String name, Standing standing, Instant now) {
+  private void advise(LatestReports.Current current, String name, Breaches breaches, Instant now) {
     WhatIf whatIf = new WhatIf(current.group(), current.report());
     OptionalDouble rate = attempt(name, whatIf, own -> own.leastRate(name), OptionalDouble.empty());
     Advice advice =
         new Advice(
             attempt(name, whatIf, own -> own.headroom(name), OptionalDouble.empty()),
             rate,
-            standing.ownOver
+            breaches.ownOver
                 ? attempt(
                     name, whatIf, own -> own.leastBuffer(name, Optional.empty()), Optional.empty())
                 : Optional.empty(),
@@ -231,15 +242,31 @@ public final class Advisor implements AutoCloseable {
       if (isAtRisk(forecast)
           && current.group().linksOf(forecast.objective()).contains(name)
           && (last == null || last.at.plus(FRESH).isBefore(now))) {
-        byObjective.put(
-            forecast.objective().name(),
-            new Parts(
-                attempt(name, whatIf, own -> own.partsInRisk(forecast.objective()), Map.of()),
-                forecast.prediction().orElseThrow().level(),
-                now));
+        byObjective.put(forecast.objective().name(), takeApart(forecast, name, whatIf, now));
       }
     }
-    byLink.put(name, new Worked(advice, standing, now));
+    byLink.put(name, new Worked(advice, breaches, now));
+  }
+
+  private Parts takeApart(Forecast forecast, String link, WhatIf whatIf, Instant now) {
+    Objective objective = forecast.objective();
+    Map<String, Double> parts = attempt(link, whatIf, own -> own.partsInRisk(objective), Map.of());
+    Optional<Cut> cut =
+        parts.entrySet().stream()
+            .filter(any -> Standing.of(forecast) == Standing.OVER)
+            .max(Map.Entry.comparingByValue())
+            .map(
+                leading ->
+                    new Cut(
+                        leading.getKey(),
+                        1
+                            + attempt(
+                                link,
+                                whatIf,
+                                own -> own.headroom(leading.getKey(), objective),
+                                -1.0)))
+            .filter(own -> own.share > 0);
+    return new Parts(parts, cut, forecast.prediction().orElseThrow().level(), now);
   }
 
   private <T> T attempt(String link, WhatIf whatIf, Function<WhatIf, T> question, T none) {

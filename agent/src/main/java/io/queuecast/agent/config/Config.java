@@ -72,7 +72,7 @@ public record Config(
   public Config on(KafkaSettings broker, int port) {
     return new Config(
         Optional.of(broker),
-        new HttpSettings(http.host(), port, http.advertise(), http.token()),
+        new HttpSettings(http.host(), port, http.advertise(), http.token(), http.runbook()),
         timing,
         graceNanos,
         staleAfter,

@@ -15,15 +15,21 @@ import org.jspecify.annotations.Nullable;
  *
  * @param advertise where other agents reach this one, as a host or host:port, if that is set
  * @param token the bearer token that guards {@code /v1}, if one is set
+ * @param runbook the URL that alerts link to, if it is not this agent's own copy
  */
 public record HttpSettings(
-    String host, int port, Optional<String> advertise, Optional<String> token) {
+    String host,
+    int port,
+    Optional<String> advertise,
+    Optional<String> token,
+    Optional<String> runbook) {
   private static final String TOKEN_VARIABLE = "QUEUECAST_TOKEN";
 
   /** With no environment, as for offline work, the token is not looked for. */
   static HttpSettings read(
       Optional<ConfigNode> section, @Nullable Map<String, String> environment) {
-    section.ifPresent(node -> node.allow("host", "port", "advertise", "token-env", "token-file"));
+    section.ifPresent(
+        node -> node.allow("host", "port", "advertise", "token-env", "token-file", "runbook-url"));
     return new HttpSettings(
         section.flatMap(node -> node.find("host")).map(ConfigNode::text).orElse("127.0.0.1"),
         section
@@ -35,7 +41,16 @@ public record HttpSettings(
             : section
                 .flatMap(node -> node.find("advertise"))
                 .map(node -> advertise(node, environment)),
-        environment == null ? Optional.empty() : token(section, environment));
+        environment == null ? Optional.empty() : token(section, environment),
+        section.flatMap(node -> node.find("runbook-url")).map(node -> node.as(HttpSettings::url)));
+  }
+
+  private static String url(String text) {
+    if (!text.matches("https?://[^\\s#]+")) {
+      throw new IllegalArgumentException(
+          "is not a URL that starts with http:// or https:// and has no #");
+    }
+    return text;
   }
 
   private static String advertise(ConfigNode node, Map<String, String> environment) {

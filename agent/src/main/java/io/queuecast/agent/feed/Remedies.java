@@ -1,5 +1,7 @@
 package io.queuecast.agent.feed;
 
+import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.Report;
 import io.queuecast.forecast.UnresolvedReason;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -46,6 +48,39 @@ public final class Remedies {
           "has records that claim more than is replayed. Send fewer packets in each record, give"
               + " the count of `packets` with their `bytes`, or split a capture's merged frames"
               + " with `mss`";
+    };
+  }
+
+  /** Says why an objective has no forecast, and what to do about it. */
+  public static String explain(Forecast forecast, Report report) {
+    return switch (forecast.state()) {
+      case READY -> "";
+      case WARMING_UP ->
+          "Its first window of traffic is not full yet. If that lasts, check that arrivals come,"
+              + " and under the right stream's name.";
+      case INSUFFICIENT_DATA ->
+          "Its window holds too few packets to fit a model to. If the link is not idle, check the"
+              + " producer; if it is, set a longer `window`.";
+      case STALE ->
+          "Its arrivals have stopped. Check the producer, Kafka, and the agent's log for records"
+              + " that were skipped.";
+      case CATCHING_UP ->
+          "The agent is working off old arrivals. If that lasts, give it more CPU, add agents, or"
+              + " set a longer `step`.";
+      case FAILED ->
+          "Its model could not be solved. The agent's log says why; if it took too long, raise"
+              + " `solve-timeout`.";
+      case UNRESOLVED -> {
+        UnresolvedReason reason = forecast.reason().orElse(UnresolvedReason.COARSE);
+        yield report.unresolved().entrySet().stream()
+                .filter(own -> own.getValue() == reason)
+                .map(own -> "Stream " + own.getKey())
+                .findFirst()
+                .orElse("Its traffic")
+            + " "
+            + explain(reason, 0)
+            + ".";
+      }
     };
   }
 }

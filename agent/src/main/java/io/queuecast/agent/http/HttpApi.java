@@ -8,6 +8,7 @@ import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.HttpSettings;
 import io.queuecast.agent.metrics.Metrics;
+import io.queuecast.agent.pages.Manual;
 import io.queuecast.agent.pages.Page;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.results.PipelineStatus;
@@ -25,8 +26,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Serves metrics, forecasts, admission, probes and the status page. */
+/** Serves metrics, forecasts, admission, probes, the status page and the docs. */
 public final class HttpApi implements AutoCloseable {
+  private static final String HTML = "text/html; charset=utf-8";
+  private static final String DOCS = "/docs/";
   private static final int BACKLOG = 1024;
 
   private final HttpServer server;
@@ -62,8 +65,8 @@ public final class HttpApi implements AutoCloseable {
 
     exporter = metrics.exporter();
     everyone = new AllAgents(peers, config.network());
-    String page = Page.render("status", Json.object());
-    routes.put("/", request -> Response.of("text/html; charset=utf-8", page));
+    String page = Page.STATUS.render(Json.object());
+    routes.put("/", request -> Response.of(HTML, page));
 
     routes.put("/v1/forecasts", request -> view(request, StatusJson.forecasts(latest.read())));
     routes.put(
@@ -156,7 +159,12 @@ public final class HttpApi implements AutoCloseable {
       }
       return admission.handle(exchange, body);
     }
-    Function<HttpExchange, Response> route = routes.get(path);
+    Function<HttpExchange, Response> route =
+        path.startsWith(DOCS)
+            ? Manual.page(path.substring(DOCS.length()))
+                .<Function<HttpExchange, Response>>map(page -> request -> Response.of(HTML, page))
+                .orElse(null)
+            : routes.get(path);
     if (route == null && !path.equals("/metrics")) {
       return Response.error(404, "no such route; /openapi.yaml lists them");
     } else if (route == null || !reads(exchange)) {

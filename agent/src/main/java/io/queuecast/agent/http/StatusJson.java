@@ -3,13 +3,21 @@ package io.queuecast.agent.http;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.queuecast.agent.admission.Advisor;
+import io.queuecast.agent.results.Bottleneck;
 import io.queuecast.agent.results.ForecastJson;
 import io.queuecast.agent.results.LatestReports;
+import io.queuecast.agent.results.Standing;
 import io.queuecast.agent.text.Json;
 import io.queuecast.forecast.Forecast;
+import io.queuecast.forecast.LinkReport;
 import io.queuecast.forecast.Prediction;
 import io.queuecast.network.Link;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.commons.lang3.ObjectUtils;
+import org.jspecify.annotations.Nullable;
 
 /** What the status page shows. */
 final class StatusJson {
@@ -29,37 +37,32 @@ final class StatusJson {
 
   /** The forecasts, the network, and the recent past of one objective. */
   static ObjectNode status(LatestReports latest, Advisor advisor, String objective) {
-    List<LatestReports.Current> groups = latest.read();
-    ObjectNode body = forecasts(groups);
+    ObjectNode body = Json.object();
+    ArrayNode forecasts = body.putArray("forecasts");
     ArrayNode links = body.putArray("links");
     ArrayNode streams = body.putArray("streams");
-    for (LatestReports.Current current : groups) {
+    for (LatestReports.Current current : latest.read()) {
+      Map<String, LinkReport> reports = current.report().linksByName();
+      Map<String, Standing> worst = new HashMap<>();
+      for (Forecast forecast : current.report().forecasts()) {
+        Optional<Bottleneck> bottleneck =
+            Bottleneck.of(forecast.objective(), current.group(), reports);
+        forecasts.add(ObjectiveJson.of(forecast, current, bottleneck, advisor));
+        // With no forecast, the trouble could be anywhere on the way.
+        Standing standing = Standing.of(forecast);
+        List<String> blamed =
+            standing == Standing.UNKNOWN
+                ? current.group().linksOf(forecast.objective())
+                : bottleneck.map(own -> own.link().link()).stream().toList();
+        blamed.forEach(link -> worst.merge(link, standing, ObjectUtils::min));
+      }
       current.group().streams().forEach(stream -> streams.add(stream.name()));
       for (Link link : current.group().links()) {
-        ObjectNode json = links.addObject().put("name", link.name());
-        current.group().streams().stream()
-            .flatMap(stream -> stream.route().after(link.name()).keySet().stream())
-            .distinct()
-            .forEach(json.putArray("next")::add);
-        current.report().links().stream()
-            .filter(report -> report.link().equals(link.name()))
-            .forEach(
-                report -> {
-                  json.put("utilization", report.utilization());
-                  advisor
-                      .of(current, link.name())
-                      .ifPresent(
-                          advice ->
-                              advice.headroom().ifPresent(share -> json.put("headroom", share)));
-                  report
-                      .queues()
-                      .forEach(
-                          (name, queue) ->
-                              json.withArrayProperty("queues")
-                                  .addObject()
-                                  .put("name", name)
-                                  .put("utilization", queue.utilization()));
-                });
+        LinkReport report = reports.get(link.name());
+        Standing own = report == null ? Standing.UNKNOWN : Standing.WITHIN;
+        links.add(
+            link(link, report, current, advisor)
+                .put("verdict", worst.getOrDefault(link.name(), own).label()));
       }
     }
     ArrayNode history = body.putArray("history");
@@ -72,5 +75,29 @@ final class StatusJson {
           .add(past.history().violations());
     }
     return body;
+  }
+
+  private static ObjectNode link(
+      Link link, @Nullable LinkReport report, LatestReports.Current current, Advisor advisor) {
+    ObjectNode json = Json.object().put("name", link.name());
+    current.group().streams().stream()
+        .flatMap(stream -> stream.route().after(link.name()).keySet().stream())
+        .distinct()
+        .forEach(json.putArray("next")::add);
+    if (report != null) {
+      json.put("utilization", report.utilization());
+      advisor
+          .of(current, link.name())
+          .ifPresent(advice -> advice.headroom().ifPresent(share -> json.put("headroom", share)));
+      report
+          .queues()
+          .forEach(
+              (name, queue) ->
+                  json.withArrayProperty("queues")
+                      .addObject()
+                      .put("name", name)
+                      .put("utilization", queue.utilization()));
+    }
+    return json;
   }
 }

@@ -9,6 +9,7 @@ import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
 import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.prometheus.metrics.core.metrics.Info;
 import io.prometheus.metrics.exporter.httpserver.MetricsHandler;
 import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.ingest.Rejection;
@@ -64,6 +65,16 @@ public final class Metrics {
     new JvmMemoryMetrics().bindTo(registry);
     new ProcessorMetrics().bindTo(registry);
     new UptimeMetrics().bindTo(registry);
+  }
+
+  /** Says where alerts should link to. */
+  public void setRunbook(String url) {
+    Info.builder()
+        .name("queuecast_runbook")
+        .help("Where the runbook is, for the links in alerts.")
+        .labelNames("url")
+        .register(registry.getPrometheusRegistry())
+        .addLabelValues(url);
   }
 
   /** Where others add theirs. */

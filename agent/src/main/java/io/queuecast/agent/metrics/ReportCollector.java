@@ -5,11 +5,14 @@ import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import io.queuecast.agent.admission.Advisor;
 import io.queuecast.agent.feed.StreamClock;
+import io.queuecast.agent.results.Bottleneck;
 import io.queuecast.agent.results.LatestReports;
 import io.queuecast.agent.results.PipelineStatus;
 import io.queuecast.forecast.Forecast;
 import io.queuecast.forecast.ForecastState;
+import io.queuecast.forecast.LinkReport;
 import io.queuecast.forecast.Prediction;
+import io.queuecast.network.Objective;
 import java.util.Map;
 
 /** Turns the latest reports into series at each scrape, so that what has no value has no series. */
@@ -37,6 +40,7 @@ final class ReportCollector implements MultiCollector {
     for (LatestReports.Current current : latest.read()) {
       current.report().forecasts().forEach(forecast -> objective(series, forecast, current));
       current.report().forecasts().forEach(forecast -> parts(series, forecast));
+      bottlenecks(series, current);
       current.report().links().forEach(link -> LinkSeries.add(series, link));
       current.report().links().stream()
           .filter(link -> link.fit().isPresent())
@@ -68,6 +72,25 @@ final class ReportCollector implements MultiCollector {
         .clocks()
         .forEach((stream, reading) -> clock(series, Labels.of("stream", stream), reading));
     return series.build();
+  }
+
+  private static void bottlenecks(Series series, LatestReports.Current current) {
+    Map<String, LinkReport> links = current.report().linksByName();
+    for (Objective objective : current.group().objectives()) {
+      Bottleneck.of(objective, current.group(), links)
+          .ifPresent(
+              own ->
+                  series.info(
+                      "bottleneck",
+                      "Where most of the objective's loss or delay happens.",
+                      Labels.of(
+                          "objective",
+                          objective.name(),
+                          "link",
+                          own.link().link(),
+                          "queue",
+                          own.queue())));
+    }
   }
 
   private void identity(Series series, String link) {

@@ -102,6 +102,6 @@ public final class BacktestPage {
                 .add(slot / Math.max(1e-9, 1 - model.transitions()[i][i]));
           }
         });
-    return Page.render("backtest", scores);
+    return Page.BACKTEST.render(scores);
   }
 }

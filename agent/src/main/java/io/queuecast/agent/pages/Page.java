@@ -6,34 +6,59 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-/** Joins uPlot, the shared styles and helpers, and a page's own script into one document. */
-public final class Page {
+/** Joins uPlot, the shared styles and helpers, and a page's own scripts into one document. */
+public enum Page {
+  STATUS("common words lists what-if status"),
+  BACKTEST("common backtest");
+
   private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
 
-  private Page() {}
+  private final String scripts;
 
-  /** The page that {@code NAME.js} builds from this data. */
-  public static String render(String name, JsonNode data) {
+  Page(String scripts) {
+    this.scripts = scripts;
+  }
+
+  /** In the order in which they run. */
+  List<String> scripts() {
+    return Stream.of(scripts.split(" ", -1)).map(name -> name + ".js").toList();
+  }
+
+  /** The page that its scripts build from this data. */
+  public String render(JsonNode data) {
     // No text in the data can end its element.
     String json = new String(Json.bytes(data), StandardCharsets.UTF_8).replace("<", "\\u003c");
-    return "<!doctype html>\n"
-        + "<html lang=\"en\">\n"
-        + "<meta charset=\"utf-8\">\n"
-        + "<meta name=\"viewport\" content=\"width=device-width\">\n"
-        + "<title>queuecast</title>\n"
-        + "<link rel=\"icon\" href=\"data:,\">\n"
-        + ("<style>"
-            + resource(UPLOT + "uPlot.min.css")
-            + resource("common.css")
-            + "</style>\n<body>\n")
-        + ("<script type=\"application/json\" id=\"data\">" + json + "</script>\n")
-        + ("<script>" + resource(UPLOT + "uPlot.iife.min.js") + "</script>\n")
-        + ("<script>"
-            + resource("common.js")
-            + resource(name + ".js")
-            + "</script>\n</body>\n</html>\n");
+    return document(
+        ("<style>"
+                + resource(UPLOT + "uPlot.min.css")
+                + (this == STATUS ? resource("status.css") : "")
+                + "</style>\n")
+            + ("<script type=\"application/json\" id=\"data\">" + json + "</script>\n")
+            + ("<script>" + resource(UPLOT + "uPlot.iife.min.js") + "</script>\n")
+            + ("<script>"
+                + scripts().stream().map(Page::resource).collect(Collectors.joining())
+                + "</script>\n"));
+  }
+
+  static String document(String body) {
+    return """
+    <!doctype html>
+    <html lang="en">
+    <meta charset="utf-8">
+    <meta name="viewport" content="width=device-width">
+    <title>queuecast</title>
+    <link rel="icon" href="data:,">
+    <style>%s</style>
+    <body>
+    %s</body>
+    </html>
+    """
+        .formatted(resource("common.css"), body);
   }
 
   /** A text file that ships with the agent. */

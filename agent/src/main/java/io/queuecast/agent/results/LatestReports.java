@@ -10,9 +10,7 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Queue;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Supplier;
 
 /**
@@ -30,10 +28,12 @@ public final class LatestReports {
    * @param backlog how long the arrivals that are being worked on have waited
    */
   public record Current(
-      Network group, Report report, boolean timed, Duration age, Duration backlog) {}
-
-  /** So many of a group's latest steps are kept for the status page. */
-  private static final int HISTORY_STEPS = 300;
+      Network group,
+      Report report,
+      boolean timed,
+      Duration age,
+      Duration backlog,
+      RecentPast past) {}
 
   private record Posted(
       Network group,
@@ -41,7 +41,7 @@ public final class LatestReports {
       boolean timed,
       Instant at,
       Supplier<Duration> backlog,
-      Queue<List<Forecast>> history) {}
+      RecentPast past) {}
 
   private final Map<String, Posted> groups = new ConcurrentSkipListMap<>();
   private final InstantSource clock;
@@ -54,9 +54,7 @@ public final class LatestReports {
 
   /** Shows what can be said of a group before its first report. */
   public void claim(String key, Network group, Report untimed, Supplier<Duration> backlog) {
-    groups.put(
-        key,
-        new Posted(group, untimed, false, clock.instant(), backlog, new LinkedBlockingQueue<>()));
+    groups.put(key, new Posted(group, untimed, false, clock.instant(), backlog, new RecentPast()));
   }
 
   /** Shows a group that cannot be forecast at all. */
@@ -80,12 +78,9 @@ public final class LatestReports {
         groups.computeIfPresent(
             key,
             (same, earlier) ->
-                new Posted(earlier.group, report, true, at, earlier.backlog, earlier.history));
+                new Posted(earlier.group, report, true, at, earlier.backlog, earlier.past));
     if (posted != null) {
-      posted.history.add(report.forecasts());
-      if (posted.history.size() > HISTORY_STEPS) {
-        posted.history.remove();
-      }
+      posted.past.add(report);
     }
   }
 
@@ -99,9 +94,7 @@ public final class LatestReports {
         .filter(
             posted ->
                 posted.group.objectives().stream().anyMatch(own -> own.name().equals(objective)))
-        .flatMap(posted -> posted.history.stream())
-        .flatMap(List::stream)
-        .filter(forecast -> forecast.objective().name().equals(objective))
+        .flatMap(posted -> posted.past.history(objective).stream())
         .toList();
   }
 
@@ -120,7 +113,8 @@ public final class LatestReports {
         withdrawal(posted).map(posted.report::withdrawn).orElse(posted.report),
         posted.timed,
         dataAge(posted),
-        posted.backlog.get());
+        posted.backlog.get(),
+        posted.past);
   }
 
   /** Whether a group's input has stopped. */

@@ -77,7 +77,12 @@ paths:
     get:
       summary: What the status page shows
       parameters: [{name: objective, in: query, description: Whose recent steps to include., schema: {type: string}}]
-      responses: {"200": {description: "The forecasts, with links, streams and history."}}
+      responses: {"200": {description: "The forecasts, each with its verdict, cause and fixes, and the links, streams and history."}}
+  /docs/{file}:
+    get:
+      summary: A page of the docs, such as runbook.md, as HTML
+      parameters: [{name: file, in: path, required: true, schema: {type: string}}]
+      responses: {"200": {description: The page.}, "404": {$ref: "#/components/responses/Error"}}
   /metrics:
     get: {summary: Prometheus series, responses: {"200": {description: The text format or OpenMetrics.}}}
   /healthz:

@@ -1,7 +1,7 @@
 "use strict";
 
 // Names come from users and records, so text only ever enters a page as a text node.
-function add(parent, tag, text) {
+function add(parent, tag, text = undefined) {
   const child = parent.appendChild(document.createElement(tag));
   if (text !== undefined) child.textContent = text;
   return child;
