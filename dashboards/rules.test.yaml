@@ -4,6 +4,7 @@ tests:
   # A rollout moves the objective to another agent, with a gap between them.
   - interval: 1m
     input_series:
+      - &runbook {series: 'queuecast_runbook_info{url="https://example.org/runbook"}', values: 1x5}
       - {series: 'queuecast_violation_level{objective="loss", instance="a", pod="a"}', values: 0.06x9 stale}
       - {series: 'queuecast_violation_tolerance{objective="loss", instance="a", pod="a"}', values: 0.05x9 stale}
       - {series: 'queuecast_violation_level{objective="loss", instance="b", pod="b"}', values: _x11 0.06x9}
@@ -14,6 +15,7 @@ tests:
         exp_samples: [{labels: '{alertname="QueuecastViolationImminent", alertstate="firing", objective="loss", severity="critical"}', value: 10}]
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_violation_level{objective="loss"}', values: 0.01x9 0.03x30}
       - {series: 'queuecast_violation_tolerance{objective="loss"}', values: 0.05x40}
     alert_rule_test:
@@ -23,11 +25,16 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, objective: loss}
             exp_annotations:
-              summary: loss is predicted to use over half of its tolerance.
+              summary: loss is expected to violate in 3% of periods, against a tolerance of 5%.
               runbook: docs/runbook.md#queuecastviolationpredicted
+              runbook_url: https://example.org/runbook#queuecastviolationpredicted
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_violation_level{objective="loss"}', values: 0.04x9 0.06x30}
+      - {series: 'queuecast_bottleneck_info{objective="loss", link="wan", queue="bulk"}', values: 1x40}
+      - {series: 'queuecast_stream_risk{objective="loss", stream="calls"}', values: 0.01x40}
+      - {series: 'queuecast_stream_risk{objective="loss", stream="backup"}', values: 0.05x40}
       - {series: 'queuecast_violation_tolerance{objective="loss"}', values: 0.05x40}
     alert_rule_test:
       - {alertname: QueuecastViolationImminent, eval_time: 9m}
@@ -36,10 +43,12 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, objective: loss}
             exp_annotations:
-              summary: loss is predicted to violate more often than it tolerates.
+              summary: loss on link wan, queue bulk is expected to violate in 6% of periods, against a tolerance of 5%. Most of the risk is from stream backup.
               runbook: docs/runbook.md#queuecastviolationimminent
+              runbook_url: https://example.org/runbook#queuecastviolationimminent
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_replayed_violations_total{objective="loss"}', values: 0x9 0+30x30}
       - {series: 'queuecast_replayed_periods_total{objective="loss"}', values: 0+60x40}
       - {series: 'queuecast_violation_tolerance{objective="loss"}', values: 0.05x40}
@@ -50,10 +59,12 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, objective: loss}
             exp_annotations:
-              summary: Replayed periods of loss violate more often than it tolerates.
+              summary: loss has violated in 50% of periods, against a tolerance of 5%.
               runbook: docs/runbook.md#queuecastbudgetburning
+              runbook_url: https://example.org/runbook#queuecastbudgetburning
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_forecast_calibration_ratio{objective="loss"}', values: 1x9 0.2x30}
     alert_rule_test:
       - {alertname: QueuecastForecastUntrustworthy, eval_time: 9m}
@@ -64,8 +75,10 @@ tests:
             exp_annotations:
               summary: Forecasts of loss do not match its replayed outcomes, or cannot be made.
               runbook: docs/runbook.md#queuecastforecastuntrustworthy
+              runbook_url: https://example.org/runbook#queuecastforecastuntrustworthy
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_forecast_state{objective="loss",state="stale"}', values: 0x9 1x30}
     alert_rule_test:
       - {alertname: QueuecastInputStale, eval_time: 9m}
@@ -76,8 +89,10 @@ tests:
             exp_annotations:
               summary: loss has too few arrivals to be forecast.
               runbook: docs/runbook.md#queuecastinputstale
+              runbook_url: https://example.org/runbook#queuecastinputstale
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_consumer_lag_records', values: 500x9 200000x30}
     alert_rule_test:
       - {alertname: QueuecastConsumerLagging, eval_time: 9m}
@@ -88,8 +103,10 @@ tests:
             exp_annotations:
               summary: The agent is behind its input, so its forecasts are old.
               runbook: docs/runbook.md#queuecastconsumerlagging
+              runbook_url: https://example.org/runbook#queuecastconsumerlagging
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_backlog_seconds', values: 0.5x9 60x30}
     alert_rule_test:
       - {alertname: QueuecastConsumerLagging, eval_time: 9m}
@@ -100,8 +117,10 @@ tests:
             exp_annotations:
               summary: The agent is behind its input, so its forecasts are old.
               runbook: docs/runbook.md#queuecastconsumerlagging
+              runbook_url: https://example.org/runbook#queuecastconsumerlagging
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_ready', values: 1x9 0x30}
     alert_rule_test:
       - {alertname: QueuecastAgentAbsent, eval_time: 9m}
@@ -112,8 +131,10 @@ tests:
             exp_annotations:
               summary: No agent is ready, so nothing is being forecast.
               runbook: docs/runbook.md#queuecastagentabsent
+              runbook_url: https://example.org/runbook#queuecastagentabsent
   - interval: 1m
     input_series:
+      - *runbook
       - {series: 'queuecast_link_info{link="wan", instance="agent", exported_instance="r1:9100", device="eth0"}', values: 1x40}
       - {series: 'queuecast_link_replayed_drops_total{link="wan", instance="agent"}', values: 0+100x9 900x30}
       - {series: 'node_qdisc_drops_total{instance="r1:9100", device="eth0", kind="tbf"}', values: 0+110x40}
@@ -139,7 +160,9 @@ tests:
             exp_annotations:
               summary: "The device and the replay disagree about wan: the device drops far more."
               runbook: docs/runbook.md#queuecastdevicedisagrees
+              runbook_url: https://example.org/runbook#queuecastdevicedisagrees
           - exp_labels: {severity: warning, link: port, more: replay}
             exp_annotations:
               summary: "The device and the replay disagree about port: the replay drops far more."
               runbook: docs/runbook.md#queuecastdevicedisagrees
+              runbook_url: https://example.org/runbook#queuecastdevicedisagrees

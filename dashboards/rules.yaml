@@ -10,8 +10,15 @@ groups:
         keep_firing_for: 60s
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.objective }} is predicted to use over half of its tolerance."
+          summary: >-
+            {{ $labels.objective }}
+            {{- with printf "queuecast_bottleneck_info{objective=%q}" $labels.objective | query }} on link {{ . | first | label "link" }}
+            {{- with . | first | label "queue" }}, queue {{ . }}{{ end }}{{ end }}
+            is expected to violate in {{ $value | humanizePercentage }} of periods, against a tolerance of
+            {{ with printf "queuecast_violation_tolerance{objective=%q}" $labels.objective | query }}{{ . | first | value | humanizePercentage }}{{ end }}.
+            {{- with printf "topk(1, queuecast_stream_risk{objective=%q})" $labels.objective | query }} Most of the risk is from stream {{ . | first | label "stream" }}.{{ end }}
           runbook: docs/runbook.md#queuecastviolationpredicted
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastviolationpredicted'
       - alert: QueuecastViolationImminent
         expr: >-
           max without (instance, pod, node, pod_template_hash) (queuecast_violation_level > queuecast_violation_tolerance)
@@ -19,8 +26,15 @@ groups:
         keep_firing_for: 60s
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.objective }} is predicted to violate more often than it tolerates."
+          summary: >-
+            {{ $labels.objective }}
+            {{- with printf "queuecast_bottleneck_info{objective=%q}" $labels.objective | query }} on link {{ . | first | label "link" }}
+            {{- with . | first | label "queue" }}, queue {{ . }}{{ end }}{{ end }}
+            is expected to violate in {{ $value | humanizePercentage }} of periods, against a tolerance of
+            {{ with printf "queuecast_violation_tolerance{objective=%q}" $labels.objective | query }}{{ . | first | value | humanizePercentage }}{{ end }}.
+            {{- with printf "topk(1, queuecast_stream_risk{objective=%q})" $labels.objective | query }} Most of the risk is from stream {{ . | first | label "stream" }}.{{ end }}
           runbook: docs/runbook.md#queuecastviolationimminent
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastviolationimminent'
       - alert: QueuecastBudgetBurning
         expr: >-
           sum without (instance, pod, node, pod_template_hash) (rate(queuecast_replayed_violations_total[15m]))
@@ -33,8 +47,15 @@ groups:
         keep_firing_for: 60s
         labels: {severity: critical}
         annotations:
-          summary: "Replayed periods of {{ $labels.objective }} violate more often than it tolerates."
+          summary: >-
+            {{ $labels.objective }}
+            {{- with printf "queuecast_bottleneck_info{objective=%q}" $labels.objective | query }} on link {{ . | first | label "link" }}
+            {{- with . | first | label "queue" }}, queue {{ . }}{{ end }}{{ end }}
+            has violated in {{ $value | humanizePercentage }} of periods, against a tolerance of
+            {{ with printf "queuecast_violation_tolerance{objective=%q}" $labels.objective | query }}{{ . | first | value | humanizePercentage }}{{ end }}.
+            {{- with printf "topk(1, queuecast_stream_risk{objective=%q})" $labels.objective | query }} Most of the risk is from stream {{ . | first | label "stream" }}.{{ end }}
           runbook: docs/runbook.md#queuecastbudgetburning
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastbudgetburning'
       - alert: QueuecastForecastUntrustworthy
         expr: >-
           max without (instance, pod, node, pod_template_hash) (
@@ -46,6 +67,7 @@ groups:
         annotations:
           summary: "Forecasts of {{ $labels.objective }} do not match its replayed outcomes, or cannot be made."
           runbook: docs/runbook.md#queuecastforecastuntrustworthy
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastforecastuntrustworthy'
       - alert: QueuecastInputStale
         expr: >-
           max without (instance, pod, node, pod_template_hash) (
@@ -57,6 +79,7 @@ groups:
         annotations:
           summary: "{{ $labels.objective }} has too few arrivals to be forecast."
           runbook: docs/runbook.md#queuecastinputstale
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastinputstale'
       - alert: QueuecastConsumerLagging
         expr: >-
           max without (instance, pod, node, pod_template_hash) (queuecast_consumer_lag_records > 100000 or max_over_time(queuecast_backlog_seconds[2m]) > 10)
@@ -66,6 +89,7 @@ groups:
         annotations:
           summary: "The agent is behind its input, so its forecasts are old."
           runbook: docs/runbook.md#queuecastconsumerlagging
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastconsumerlagging'
       - alert: QueuecastAgentAbsent
         expr: >-
           absent(queuecast_ready == 1)
@@ -74,6 +98,7 @@ groups:
         annotations:
           summary: "No agent is ready, so nothing is being forecast."
           runbook: docs/runbook.md#queuecastagentabsent
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastagentabsent'
       # The next four hold the replay's drops against the device's own, for links with `labels`.
       # Prometheus renames a link's own `instance` label to `exported_instance`.
       - record: link:queuecast_link:info
@@ -99,3 +124,4 @@ groups:
         annotations:
           summary: "The device and the replay disagree about {{ $labels.link }}: the {{ $labels.more }} drops far more."
           runbook: docs/runbook.md#queuecastdevicedisagrees
+          runbook_url: '{{ with query "queuecast_runbook_info or on () last_over_time(queuecast_runbook_info[1d])" }}{{ . | first | label "url" }}{{ end }}#queuecastdevicedisagrees'
