@@ -2,6 +2,9 @@ package io.queuecast.agent.ingest;
 
 /** Receives what input holds. */
 public interface ArrivalSink {
+  /** Notes may quote the input, so a sink keeps and tells only so many. */
+  int MOST_NOTES = 50;
+
   /** Passes over everything. */
   ArrivalSink NOWHERE =
       new ArrivalSink() {

@@ -4,7 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.queuecast.queue.Buffer;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -31,6 +35,24 @@ class UnitsTest {
     assertThat(Units.buffer("1000p")).isEqualTo(new Buffer.Packets(1000));
     assertThatThrownBy(() -> Units.buffer("32Kb")).hasMessageContaining("Kb is KiB");
     assertThatThrownBy(() -> Units.buffer("10M")).hasMessageContaining("is not a buffer");
+  }
+
+  @Test
+  void aToleranceOfOneIsWarnedOf() {
+    String text =
+        "{links: {l: {rate: 1G}}, streams: {s: {path: [l]}}, objectives: {o: {link: l, loss: 0,"
+            + " interval: 1s, tolerate: %s}}}";
+    PrintStream err = System.err;
+    ByteArrayOutputStream log = new ByteArrayOutputStream();
+    System.setErr(new PrintStream(log, true, StandardCharsets.UTF_8));
+    try {
+      Stream.of("1", "1%", "100%")
+          .forEach(share -> Config.parse("c", text.formatted(share), Map.of()));
+    } finally {
+      System.setErr(err);
+    }
+
+    assertThat(log.toString(StandardCharsets.UTF_8)).containsOnlyOnce("tolerate: 1 means 100%");
   }
 
   @Test

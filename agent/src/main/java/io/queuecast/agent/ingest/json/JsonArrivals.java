@@ -56,7 +56,7 @@ public final class JsonArrivals {
   /** The record's values that count only if it turns out to be a flow log's. */
   private final Map<String, String> logged = new LinkedHashMap<>();
 
-  private UnusedKeys unused = new UnusedKeys();
+  private final UnusedKeys unused = new UnusedKeys();
   private String event = "";
 
   /** Suricata may log each flow in two ways. The one that is seen first is read. */
@@ -151,7 +151,7 @@ public final class JsonArrivals {
     marker = false;
     event = "";
     logged.clear();
-    unused = new UnusedKeys();
+    unused.clear();
     readObject(parser, "", false);
     if (!readLog(sink)) {
       return;

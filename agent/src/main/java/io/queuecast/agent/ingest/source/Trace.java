@@ -58,7 +58,7 @@ public final class Trace implements AutoCloseable {
 
     @Override
     public void note(String remark) {
-      if (notes.add(remark)) {
+      if (notes.size() < MOST_NOTES && notes.add(remark)) {
         LOG.warn("{}: {}", Texts.printable(name), Texts.printable(remark));
       }
     }

@@ -146,7 +146,7 @@ public final class Outbox implements ArrivalSink {
 
   @Override
   public void note(String remark) {
-    if (notes.add(remark)) {
+    if (notes.size() < MOST_NOTES && notes.add(remark)) {
       LOG.warn("{}{}", where(), remark);
     }
   }
