@@ -152,35 +152,7 @@ class LiveAgentIT {
           .isEqualTo(409);
       assertThat(call(agent, "DELETE", "/v1/admission/" + id, "").statusCode()).isEqualTo(200);
       assertThat(ask(agent, CALL).get("max_count").asInt()).isEqualTo(1);
-      JsonNode slower =
-          new ObjectMapper()
-              .readTree(
-                  call(agent, "POST", "/v1/what-if", "{\"set\": {\"wan.rate\": \"2Mbit/s\"}}")
-                      .body());
-      JsonNode same = new ObjectMapper().readTree(call(agent, "POST", "/v1/what-if", "{}").body());
-      assertThat(slower.at("/objectives/loss/level_after").asDouble()).isGreaterThan(0.9);
-      assertThat(same.at("/objectives/loss/level_after").asDouble(-1))
-          .isCloseTo(
-              agent
-                  .latest()
-                  .read()
-                  .get(0)
-                  .report()
-                  .forecasts()
-                  .get(0)
-                  .prediction()
-                  .orElseThrow()
-                  .level(),
-              withinPercentage(1e-6));
-      assertThat(call(agent, "POST", "/v1/what-if", "{\"scale\": {\"wlan\": 2}}").statusCode())
-          .isEqualTo(400);
-      assertThat(
-              Web.send(
-                      HttpRequest.newBuilder(URI.create(agent.url() + "/v1/what-if"))
-                          .POST(HttpRequest.BodyPublishers.ofString("{}")))
-                  .statusCode())
-          .isEqualTo(401);
-
+      checkWhatIf(agent);
       assertThat(Web.get(agent.url() + "/v1/forecasts").statusCode()).isEqualTo(401);
       assertThat(ask(agent, "\"count\": 1e9, " + CALL).get("error").asText())
           .contains("count", "from 1 to 100000");
@@ -188,6 +160,37 @@ class LiveAgentIT {
       assertThat(call(agent, "POST", "/v1/admission", " ".repeat(262_145)).statusCode())
           .isEqualTo(413);
     }
+  }
+
+  private static void checkWhatIf(Agent agent) throws Exception {
+    JsonNode slower =
+        new ObjectMapper()
+            .readTree(
+                call(agent, "POST", "/v1/what-if", "{\"set\": {\"wan.rate\": \"2Mbit/s\"}}")
+                    .body());
+    JsonNode same = new ObjectMapper().readTree(call(agent, "POST", "/v1/what-if", "{}").body());
+    assertThat(slower.at("/objectives/loss/level_after").asDouble()).isGreaterThan(0.9);
+    assertThat(same.at("/objectives/loss/level_after").asDouble(-1))
+        .isCloseTo(
+            agent
+                .latest()
+                .read()
+                .get(0)
+                .report()
+                .forecasts()
+                .get(0)
+                .prediction()
+                .orElseThrow()
+                .level(),
+            withinPercentage(1e-6));
+    assertThat(call(agent, "POST", "/v1/what-if", "{\"scale\": {\"wlan\": 2}}").statusCode())
+        .isEqualTo(400);
+    assertThat(
+            Web.send(
+                    HttpRequest.newBuilder(URI.create(agent.url() + "/v1/what-if"))
+                        .POST(HttpRequest.BodyPublishers.ofString("{}")))
+                .statusCode())
+        .isEqualTo(401);
   }
 
   /** Time runs ten times as fast, and so the rules' hold times are cut to a tenth. */

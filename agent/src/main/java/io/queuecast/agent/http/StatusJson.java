@@ -15,7 +15,6 @@ import io.queuecast.network.Link;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.apache.commons.lang3.ObjectUtils;
 import org.jspecify.annotations.Nullable;
 
@@ -45,21 +44,23 @@ final class StatusJson {
       Map<String, LinkReport> reports = current.report().linksByName();
       Map<String, Standing> worst = new HashMap<>();
       for (Forecast forecast : current.report().forecasts()) {
-        Optional<Bottleneck> bottleneck =
+        List<Bottleneck> bottlenecks =
             Bottleneck.of(forecast.objective(), current.group(), reports);
-        forecasts.add(ObjectiveJson.of(forecast, current, bottleneck, advisor));
-        // With no forecast, the trouble could be anywhere on the way.
+        forecasts.add(
+            ObjectiveJson.of(forecast, current, bottlenecks.stream().findFirst(), advisor));
         Standing standing = Standing.of(forecast);
-        List<String> blamed =
-            standing == Standing.UNKNOWN
-                ? current.group().linksOf(forecast.objective())
-                : bottleneck.map(own -> own.link().link()).stream().toList();
-        blamed.forEach(link -> worst.merge(link, standing, ObjectUtils::min));
+        for (String link : current.group().linksOf(forecast.objective())) {
+          boolean blameless =
+              standing.isAtRisk()
+                  && !bottlenecks.isEmpty()
+                  && bottlenecks.stream().noneMatch(own -> own.link().link().equals(link));
+          worst.merge(link, blameless ? Standing.WITHIN : standing, ObjectUtils::min);
+        }
       }
       current.group().streams().forEach(stream -> streams.add(stream.name()));
       for (Link link : current.group().links()) {
         LinkReport report = reports.get(link.name());
-        Standing own = report == null ? Standing.UNKNOWN : Standing.WITHIN;
+        Standing own = report == null ? Standing.UNKNOWN : Standing.UNRATED;
         links.add(
             link(link, report, current, advisor)
                 .put("verdict", worst.getOrDefault(link.name(), own).label()));
@@ -86,6 +87,9 @@ final class StatusJson {
         .forEach(json.putArray("next")::add);
     if (report != null) {
       json.put("utilization", report.utilization());
+      if (report.replayed()) {
+        json.put("loss_ratio", report.lossRatio());
+      }
       advisor
           .of(current, link.name())
           .ifPresent(advice -> advice.headroom().ifPresent(share -> json.put("headroom", share)));

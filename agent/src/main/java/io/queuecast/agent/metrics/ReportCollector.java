@@ -77,7 +77,8 @@ final class ReportCollector implements MultiCollector {
   private static void bottlenecks(Series series, LatestReports.Current current) {
     Map<String, LinkReport> links = current.report().linksByName();
     for (Objective objective : current.group().objectives()) {
-      Bottleneck.of(objective, current.group(), links)
+      Bottleneck.of(objective, current.group(), links).stream()
+          .findFirst()
           .ifPresent(
               own ->
                   series.info(

@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Where most of an objective's loss or delay happens, by the models' long run.
+ * Where much of an objective's loss or delay happens, by the models' long run.
  *
  * @param queue empty if the link has only one
  */
@@ -18,27 +18,35 @@ public record Bottleneck(LinkReport link, String queue) {
   /** An objective that allows no loss still tells a little from a lot. */
   private static final double LEAST_THRESHOLD = 1e-4;
 
-  /** Empty if none of its links has a report. */
-  public static Optional<Bottleneck> of(
+  /** A place with this share of the worst one's harm is to blame too. */
+  private static final double LESSER = 0.25;
+
+  /** The worst first; none if none of its links has a report. */
+  public static List<Bottleneck> of(
       Objective objective, Network group, Map<String, LinkReport> links) {
     boolean ofLink = objective.scope() == Objective.Scope.LINK;
-    List<String> names = ofLink ? List.of(objective.subject()) : group.linksOf(objective);
-    return names.stream()
-        .flatMap(name -> Stream.ofNullable(links.get(name)))
-        .flatMap(
-            link ->
-                link.queues().isEmpty()
-                    ? Stream.of(new Bottleneck(link, ""))
-                    : link.queues().keySet().stream().map(queue -> new Bottleneck(link, queue)))
-        .filter(
-            place ->
-                ofLink
-                    ? objective.queue().orElse(place.queue).equals(place.queue)
-                        || place.queue.isEmpty()
-                    : place.report().streams().containsKey(objective.subject()))
-        .max(
-            Comparator.comparingDouble((Bottleneck place) -> place.harm(objective))
-                .thenComparingDouble(place -> place.link.utilization()));
+
+    List<Bottleneck> places =
+        group.linksOf(objective).stream()
+            .flatMap(name -> Stream.ofNullable(links.get(name)))
+            .flatMap(
+                link ->
+                    link.queues().isEmpty()
+                        ? Stream.of(new Bottleneck(link, ""))
+                        : link.queues().keySet().stream().map(queue -> new Bottleneck(link, queue)))
+            .filter(
+                place ->
+                    ofLink
+                        ? objective.queue().orElse(place.queue).equals(place.queue)
+                            || place.queue.isEmpty()
+                        : place.report().streams().containsKey(objective.subject()))
+            .sorted(
+                Comparator.comparingDouble((Bottleneck place) -> -place.harm(objective))
+                    .thenComparingDouble(place -> -place.link.utilization()))
+            .toList();
+    return places.stream()
+        .filter(place -> place.harm(objective) >= LESSER * places.get(0).harm(objective))
+        .toList();
   }
 
   private LinkReport report() {

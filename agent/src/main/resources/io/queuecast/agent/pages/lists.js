@@ -110,7 +110,13 @@ function objectiveCard(name, tryFix, choose) {
 }
 
 function linkTile(name) {
-  const states = { over: "✖ Breaks an objective", near: "▲ Puts an objective at risk", unknown: "? Not known", within: "✔ No trouble here" };
+  const states = {
+    over: "✖ Breaks an objective",
+    near: "▲ Puts an objective at risk",
+    unknown: "? Not known",
+    within: "✔ Puts no objective at risk",
+    unrated: "– No tolerance covers it",
+  };
   const element = document.createElement("li");
   add(element, "strong", name);
   const verdict = add(element, "span");
@@ -125,7 +131,8 @@ function linkTile(name) {
       setText(verdict, states[link.verdict] ?? states.unknown);
       const queues = (link.queues ?? []).map((queue) => `${queue.name} ${percent(queue.utilization)}`).join(", ");
       const room = link.headroom > 0 ? `; its traffic could grow by ${link.headroom >= 10 ? "over 1000%" : percent(link.headroom)}` : "";
-      setText(facts, link.utilization === undefined ? "" : `${percent(link.utilization)} loaded${queues && ` (${queues})`}${room}`);
+      const loss = link.loss_ratio > 0 ? `; loses ${percent(link.loss_ratio)}` : "";
+      setText(facts, link.utilization === undefined ? "" : `${percent(link.utilization)} loaded${queues && ` (${queues})`}${loss}${room}`);
       setText(feeds, link.next.length ? `Feeds ${link.next.join(", ")}` : "");
     },
   };

@@ -68,7 +68,8 @@ function draw() {
   const risk = (forecast) => Math.round(10 * Math.min(1e6, forecast.violation_level / (forecast.tolerance ?? 1) || 0));
   const matches = (...names) => names.some((name) => name?.toLowerCase().includes(search.value.trim().toLowerCase()));
   const absent = "No agent answers for it. It may be moving from one to another; if this lasts, look at each agent's /readyz.";
-  const forecasts = [...latest.forecasts, ...latest.missing.map((objective) => ({ objective, verdict: "unknown", remedy: absent }))];
+  const forecasts = [...latest.forecasts, ...latest.missing.map((objective) => ({ objective, remedy: absent }))]
+    .map((forecast) => ({ verdict: "unknown", ...forecast }));
   const count = (verdict) => forecasts.filter((forecast) => forecast.verdict === verdict).length;
   setText(summary, latest === NOTHING ? "" : forecasts.length === 0 ? "There is no objective yet." :
     `${count("over")} over tolerance, ${count("near")} near, ${count("within")} within, ${count("unknown")} with no forecast`);
