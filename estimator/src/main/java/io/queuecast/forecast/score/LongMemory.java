@@ -70,6 +70,10 @@ final class LongMemory {
   private static final int LOADS = 6;
   private static final int SUMS = 7;
 
+  // The places in `variation`.
+  private static final int SPREAD = 1;
+  private static final int DRIFT = 2;
+
   private final int windowSteps;
   private final double windowWeight;
   private final double[] discounts;
@@ -126,7 +130,7 @@ final class LongMemory {
 
   /** What turns the window model's level into the one to export, at this load. */
   DoubleUnaryOperator at(Load load) {
-    double width = Math.max(BIN, ALIKE_SPREADS * Math.max(load.spread(), remembered(1)));
+    double width = Math.max(BIN, ALIKE_SPREADS * Math.max(load.spread(), remembered(SPREAD)));
     double[][] alike = new double[2][SUMS];
     bins.forEach(
         (bin, sums) -> {
@@ -134,7 +138,7 @@ final class LongMemory {
           Vectors.addScaled(alike[0], likeness, sums[0], SUMS);
           Vectors.addScaled(alike[1], likeness, sums[1], SUMS);
         });
-    double scale = Math.max(load.drift(), remembered(2));
+    double scale = Math.max(load.drift(), remembered(DRIFT));
     Drift drift = new Drift(load.utilization(), scale);
     double[] pulls =
         Stream.of(alike).mapToDouble(sums -> pull(sums, load.utilization(), scale)).toArray();
@@ -162,7 +166,7 @@ final class LongMemory {
     }
     // Restless traffic comes back from where it has wandered. Steady traffic that has moved has a
     // trend.
-    double wander = Math.max(remembered(1), remembered(2) * Math.sqrt(Load.DRIFT_STEPS));
+    double wander = Math.max(remembered(SPREAD), remembered(DRIFT) * Math.sqrt(Load.DRIFT_STEPS));
     double error = Math.max(LEAST_ERROR, utilization * wander / Math.sqrt(windowSteps));
     double moved =
         1 - under(Math.abs(utilization - sums[LOADS] / sums[STEPS]), MOVED_ERRORS * error);

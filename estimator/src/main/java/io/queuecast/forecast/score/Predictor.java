@@ -102,7 +102,7 @@ final class Predictor {
     private final boolean corrects;
     private final double leastShare;
     private final DoubleUnaryOperator levels;
-    private final double[] weights = blend.weights();
+    private final double[] weights;
     private final double last;
     private final double smoothed;
     private final double cycle;
@@ -110,6 +110,7 @@ final class Predictor {
     private Step(Load load, boolean isScored) {
       this.load = load;
       corrects = isScored && remembered > FORGOTTEN;
+      weights = corrects ? blend.weights() : new double[0];
       leastShare = outcomes.leastShare(load.steps());
       levels = memory.at(load);
       double[] shares = outcomes.shares();
