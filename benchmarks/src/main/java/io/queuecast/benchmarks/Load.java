@@ -67,10 +67,10 @@ final class Load {
         "bytes (an object has 16 or more)");
   }
 
-  /** The CPU time is that of every thread, from when each link's first window has been solved. */
+  /** The CPU time is that of every thread, from when each link has had its first full fit. */
   private void fleet() throws Exception {
-    Workload fleet = Workload.fleet(190);
-    int first = 70;
+    Workload fleet = Workload.fleet(250);
+    int first = 130;
     fleet.send(broker, true, 0, first);
     try (Agent agent = new Agent(fleet.config(broker, "fleet"))) {
       PipelineStatus status = agent.status();

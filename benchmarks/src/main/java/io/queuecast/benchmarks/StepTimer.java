@@ -28,10 +28,13 @@ public final class StepTimer {
   private static final long SECOND = 1_000_000_000;
   private static final int WINDOW = 60;
 
+  /** By this second every link has had its first full fit. */
+  private static final int SETTLED = 2 * WINDOW;
+
   private StepTimer() {}
 
   /**
-   * The mean milliseconds of CPU a step, once the first window has been solved.
+   * The mean milliseconds of CPU a step, after the first two windows.
    *
    * @param packets by stream, each packet's time in nanoseconds from 0 and then its bytes
    * @param buffer in packets if it is below 0, and otherwise in bytes
@@ -89,7 +92,7 @@ public final class StepTimer {
     int[] next = new int[packets.size()];
     long began = 0;
     for (int second = 1; second <= seconds; second++) {
-      began = second == WINDOW + 1 ? clock.getAsLong() : began;
+      began = second == SETTLED + 1 ? clock.getAsLong() : began;
       for (int stream = 0; stream < next.length; stream++) {
         for (long[] own = packets.get(stream);
             next[stream] < own.length && own[next[stream]] < second * SECOND;
@@ -99,7 +102,7 @@ public final class StepTimer {
       }
       forecaster.advanceTo(second * SECOND);
     }
-    double millis = (clock.getAsLong() - began) / 1e6 / (seconds - WINDOW);
+    double millis = (clock.getAsLong() - began) / 1e6 / (seconds - SETTLED);
     if (ready[0] < 0.95 * (seconds - WINDOW) * group.objectives().size()) {
       throw new IllegalStateException(
           "the forecaster did not do all of the work, so its time means nothing");

@@ -47,7 +47,7 @@ final class Steps {
     double millis(Method timer) throws ReflectiveOperationException {
       // The JIT compiler gets the same time on each side.
       for (long began = System.nanoTime(); System.nanoTime() - began < WARM_UP_NANOS; ) {
-        timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS / 3);
+        timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS / 2);
       }
       return (double) timer.invoke(null, packets, 1e6 * megabits, buffer, SECONDS);
     }
@@ -147,7 +147,7 @@ final class Steps {
   /** A ring of 200 busy links, on which each stream crosses two. */
   static void group() throws InterruptedException, ExecutionException {
     int links = 200;
-    int seconds = 100;
+    int seconds = 160;
     List<long[]> packets = Stretch.ofLan(links, seconds);
     Network ring =
         network(
@@ -177,7 +177,7 @@ final class Steps {
 
   /** Steps the fleet's links together, to see whether their renewals fall on one step. */
   static void fleet() {
-    Workload fleet = Workload.fleet(130);
+    Workload fleet = Workload.fleet(190);
     Config config = fleet.config("localhost:1", "none");
     List<Network> groups = List.copyOf(new Groups(config).byKey().values());
     DoubleSummaryStatistics levels = new DoubleSummaryStatistics();

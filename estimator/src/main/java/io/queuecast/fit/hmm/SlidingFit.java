@@ -183,7 +183,12 @@ public final class SlidingFit {
         !settled.isEmpty() || (long) kept.get(kept.size() - 1).slots() * windowSteps > KEPT_SLOTS;
     boolean shifted = sinceShift == ShiftDetector.STEPS;
     Attempt fit;
-    if (last == null || (heard && settled.isEmpty() && (hasGrown() || shifted))) {
+    // The windows of many links fill at one step, so calm ones start afresh at their next renewal.
+    boolean grown =
+        steps < windowSteps
+            ? hasGrown()
+            : challengedAt < windowSteps && (steps > windowSteps || !calm);
+    if (last == null || (heard && settled.isEmpty() && (grown || shifted))) {
       fit = outgrown ? cold(mostPhases()) : bestOnLadder();
       challengedAt = steps;
     } else {
