@@ -123,6 +123,8 @@
           <version>3.6.1</version>
           <configuration>
             <forkCount>2</forkCount>
+            <!-- Each fork has about one core, on which this collector is the fastest. -->
+            <argLine>-XX:+UseSerialGC</argLine>
             <systemPropertyVariables>
               <queuecast.root>${project.basedir}/..</queuecast.root>
             </systemPropertyVariables>
@@ -133,6 +135,8 @@
           <version>3.6.1</version>
           <configuration>
             <forkCount>2</forkCount>
+            <!-- That starts the longest first, so that both forks end together. -->
+            <runOrder>reversealphabetical</runOrder>
             <systemPropertyVariables>
               <queuecast.root>${project.basedir}/..</queuecast.root>
               <queuecast.version>${project.version}</queuecast.version>

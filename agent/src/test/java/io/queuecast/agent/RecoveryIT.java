@@ -167,7 +167,10 @@ class RecoveryIT {
                           "{\"time\": " + Seconds.format(arrival.timeNanos()) + "}")));
     }
     try (Agent agent =
-        agent(SharedBroker.kafka("behind", "partitions: 1") + NETWORK + "max-backlog: 60s\n")) {
+        agent(
+            SharedBroker.kafka("behind", "partitions: 1, look-back: 1h")
+                + NETWORK
+                + "max-backlog: 60s\n")) {
       awaitStep(agent.url(), 117);
       JsonNode latest = Web.json(agent.url() + "/v1/forecasts").at("/forecasts/0");
       assertThat(latest.get("state").asText()).isEqualTo("ready");

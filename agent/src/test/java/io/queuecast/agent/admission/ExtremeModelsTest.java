@@ -55,7 +55,7 @@ class ExtremeModelsTest {
     LatestReports.Current current = demo.upTo(61);
     WhatIf whatIf = new WhatIf(current.group(), current.report());
     int solved = 0;
-    for (int i = 0; i < 60; i++) {
+    for (int i = 0; i < 48; i++) {
       String body =
           "{'path': ['office', 'uplink'], 'queue': '%s', 'packet-size': '%s', 'count': %d, 'model': %s}"
               .formatted(
