@@ -22,6 +22,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Random;
 import java.util.concurrent.ForkJoinPool;
@@ -210,6 +211,41 @@ class SavedStateTest {
         .ignoringFieldsMatchingRegexes("(.*\\.)?(fit|predicted)")
         .withEqualsForType((a, b) -> Math.abs(a - b) < 1e-6, Double.class)
         .isEqualTo(List.of(expected.resolutions(), expected.links()));
+  }
+
+  private static Host withQueues() {
+    List<Link.Queue> queues =
+        List.of(
+            new Link.Queue("first", 0, 1, new Buffer.Packets(9)),
+            new Link.Queue("rest", 1, 1, new Buffer.Bytes(20_000)));
+    Route both = Route.path(List.of("edge"));
+    Network network =
+        new Network(
+            List.of(Link.withQueues("edge", new Service.Rate(6e6), queues)),
+            List.of(
+                PacketStream.fitted("web", both, 1000),
+                PacketStream.fitted("camera", both, 1000).withQueue(Optional.of("first"))),
+            List.of(LOSS, FEC));
+    return new Host(network, new Timing(8 * SECOND, SECOND, 2 * SECOND), Watchdog.NONE);
+  }
+
+  /** The file was written by {@code save} after 12.5 s of this traffic, and must never change. */
+  @Test
+  void formatTwoOpensWhole() throws IOException {
+    Host restored = withQueues();
+    Report opened;
+    try (InputStream in = getClass().getResourceAsStream("/formats/forecaster-2.bin")) {
+      opened = restored.forecaster.restore(in.readAllBytes()).orElseThrow();
+    }
+    assertThat(opened.forecasts())
+        .map(own -> (float) own.prediction().orElseThrow().level())
+        .containsExactly(0.9999964f, 0.6267153f);
+
+    Report report = restored.play(12.5, 16).last;
+    Report expected = withQueues().play(0, 16).last;
+    assertThat(states(report)).containsOnly(ForecastState.READY);
+    assertThat(periods(report)).isEqualTo(periods(expected));
+    assertThat(report.counters()).isEqualTo(expected.counters());
   }
 
   @Test

@@ -43,6 +43,8 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** From records through batches to a forecaster, with no broker. */
 class FeedTest {
@@ -185,10 +187,11 @@ class FeedTest {
     assertThat(feed.held()).isEqualTo(200);
   }
 
-  /** The file holds a checkpoint's entries after five of these seconds, and must never change. */
-  @Test
-  void formatOneOfTheStateStoreOpensWhole() throws IOException {
-    Path file = Outside.ROOT.resolve("agent/src/test/resources/formats/state-1.txt");
+  /** Each file holds a checkpoint's entries after five of these seconds, and must never change. */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void eachFormatOfTheStateStoreOpensWhole(int version) throws IOException {
+    Path file = Outside.ROOT.resolve("agent/src/test/resources/formats/state-" + version + ".txt");
     MapStore store = new MapStore();
 
     Files.readAllLines(file)
