@@ -44,7 +44,7 @@ class StatusPageIT {
         config("page", "links: {l: {rate: 1G}}\nstreams: {s: {path: [l]}}").kafka().orElseThrow();
     // The overload peaks 120 s after the calm, and the window trails it.
     DemoTraffic traffic =
-        new DemoTraffic(nowNanos() - 190 * Traffic.SECOND, nowNanos() - 125 * Traffic.SECOND);
+        new DemoTraffic(nowNanos() - 177 * Traffic.SECOND, nowNanos() - 112 * Traffic.SECOND);
     ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
     try (Publisher publisher = new Publisher(kafka.client(), "page", true);
         Agent agent = new Agent(DemoTraffic.config("localhost:1", 0, Map.of()).on(kafka, 0));

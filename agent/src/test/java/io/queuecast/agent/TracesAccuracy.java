@@ -43,10 +43,7 @@ class TracesAccuracy {
             objectives: {o: {link: wan, loss: 1%, interval: 1s}}
             """);
     JsonNode score =
-        Cli.run(
-                Stream.concat(
-                        Stream.of("backtest", config, "--json"), campusTraces(folder).stream())
-                    .toArray())
+        Cli.run("backtest", config, "lan=" + trace, "--sampling-rate", oneIn, "--json")
             .json()
             .at("/objectives/o");
     double ratio = score.path("mean_unscored_forecast").asDouble() / (285.0 / 3082);

@@ -46,7 +46,7 @@ function expected(forecast) {
   const age = forecast.time - forecast.since;
   // A trace that is played back may have no dates.
   const clock = forecast.since > 1e9 ? `, since ${new Date(1000 * forecast.since).toLocaleTimeString()}` : "";
-  return `${level} It has been ${forecast.verdict} tolerance ${age > 0 ? `for ${duration(age < 120 ? age : 60 * Math.round(age / 60))}` : "from just now"}${clock}.`;
+  return `${level} It has been ${forecast.verdict} tolerance ${age > 0 ? `for ${age < 120 ? `${Number(age.toPrecision(3))} s` : duration(60 * Math.round(age / 60))}` : "from just now"}${clock}.`;
 }
 
 function trackRecord(forecast) {
