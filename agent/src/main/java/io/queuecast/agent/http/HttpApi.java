@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Serves metrics, forecasts, admission, probes, the status page and the docs. */
 public final class HttpApi implements AutoCloseable {
@@ -159,12 +160,7 @@ public final class HttpApi implements AutoCloseable {
       }
       return admission.handle(exchange, body);
     }
-    Function<HttpExchange, Response> route =
-        path.startsWith(DOCS)
-            ? Manual.page(path.substring(DOCS.length()))
-                .<Function<HttpExchange, Response>>map(page -> request -> Response.of(HTML, page))
-                .orElse(null)
-            : routes.get(path);
+    Function<HttpExchange, Response> route = route(path);
     if (route == null && !path.equals("/metrics")) {
       return Response.error(404, "no such route; /openapi.yaml lists them");
     } else if (route == null || !reads(exchange)) {
@@ -172,6 +168,14 @@ public final class HttpApi implements AutoCloseable {
       return Response.error(405, "this route takes GET");
     }
     return route.apply(exchange);
+  }
+
+  private @Nullable Function<HttpExchange, Response> route(String path) {
+    if (!path.startsWith(DOCS)) {
+      return routes.get(path);
+    }
+    Optional<String> page = Manual.page(path.substring(DOCS.length()));
+    return page.isEmpty() ? null : request -> Response.of(HTML, page.get());
   }
 
   private boolean authorized(HttpExchange exchange) {

@@ -44,9 +44,8 @@ public record Bottleneck(LinkReport link, String queue) {
                 Comparator.comparingDouble((Bottleneck place) -> -place.harm(objective))
                     .thenComparingDouble(place -> -place.link.utilization()))
             .toList();
-    return places.stream()
-        .filter(place -> place.harm(objective) >= LESSER * places.get(0).harm(objective))
-        .toList();
+    double least = places.isEmpty() ? 0 : LESSER * places.get(0).harm(objective);
+    return places.stream().filter(place -> place.harm(objective) >= least).toList();
   }
 
   private LinkReport report() {
