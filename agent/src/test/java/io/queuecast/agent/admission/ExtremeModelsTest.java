@@ -13,8 +13,11 @@ import io.queuecast.traffic.MarkovArrivals;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -48,13 +51,23 @@ class ExtremeModelsTest {
                 .formatted(time.get(), share.get(), share.get(), share.get(), share.get())));
   }
 
+  /** A deadline that counts the solvers' checks, so that it falls alike on every machine. */
+  private static Runnable budget() {
+    AtomicInteger left = new AtomicInteger(1000);
+    return () -> {
+      if (left.decrementAndGet() < 0) {
+        throw new Deadline.Passed(Duration.ofSeconds(1));
+      }
+    };
+  }
+
   @Test
   @Timeout(value = 300, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void everyRequestEnds() throws IOException {
     DemoSteps demo = new DemoSteps();
     LatestReports.Current current = demo.upTo(61);
     WhatIf whatIf = new WhatIf(current.group(), current.report());
-    int solved = 0;
+    Set<String> solved = new HashSet<>();
     for (int i = 0; i < 48; i++) {
       String body =
           "{'path': ['office', 'uplink'], 'queue': '%s', 'packet-size': '%s', 'count': %d, 'model': %s}"
@@ -72,10 +85,10 @@ class ExtremeModelsTest {
         continue;
       }
       PacketStream wanted = request.stream().withCount(request.count());
-      JsonNode answer =
-          AdmissionDesk.solve(
-              whatIf.checking(new Deadline(Duration.ofMillis(250))), wanted, List.of());
-      solved += answer.path("objectives").isEmpty() ? 0 : 1;
+      JsonNode answer = AdmissionDesk.solve(whatIf.checking(budget()), wanted, List.of());
+      if (!answer.path("objectives").isEmpty()) {
+        solved.add(answer.path("decision").asText());
+      }
 
       assertThat(answer.findValues("level_after"))
           .as(body)
@@ -88,7 +101,7 @@ class ExtremeModelsTest {
         assertThat(answer.path("reason").asText()).as(body).isNotEmpty().doesNotContain("null");
       }
     }
-    assertThat(solved).isPositive();
+    assertThat(solved).containsExactlyInAnyOrder("admit", "refuse");
   }
 
   @Test
