@@ -1,7 +1,6 @@
 package io.queuecast.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assumptions.assumeThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.queuecast.agent.config.Config;
@@ -100,8 +99,7 @@ class PlanningAccuracy {
         ratios.size(), Collections.min(ratios), Collections.max(ratios));
 
     assertThat(Collections.min(ratios)).isGreaterThanOrEqualTo(0.5);
-    // One figure misses this aim, as docs/accuracy.md says, so the test is reported as skipped.
-    assumeThat(Collections.max(ratios)).isLessThanOrEqualTo(2);
+    assertThat(Collections.max(ratios)).isLessThanOrEqualTo(2);
   }
 
   /**

@@ -53,8 +53,8 @@ class WorkloadDecomposer implements Decomposer<Inflow> {
 
   /**
    * Whether marked traffic cannot describe a connected group. It cannot have several queues on a
-   * link, or a mix of sizes that changes with the phase. And it takes streams as independent if
-   * they part later, although they cross the next link together.
+   * link, or a mix of sizes that changes with the phase. And from one wire to the next, it cuts
+   * busy periods short and takes streams that will part as independent.
    */
   static boolean isNeeded(Network group) {
     boolean wires =
@@ -81,10 +81,7 @@ class WorkloadDecomposer implements Decomposer<Inflow> {
                   stream ->
                       !(stream.requireModel() instanceof MarkovArrivals model
                           && model.phases() == 1));
-      boolean parting =
-          here.stream().map(stream -> stream.route().from(link.name())).distinct().count()
-              > here.stream().map(stream -> stream.route().after(link.name())).distinct().count();
-      if (!link.isFifo() || (modulated && (mixed || (wires && parting)))) {
+      if (!link.isFifo() || (modulated && (mixed || (wires && group.links().size() > 1)))) {
         return true;
       }
     }

@@ -67,6 +67,31 @@ class MixedSizesTest {
     assertNearSimulation(network, 1.15);
   }
 
+  /**
+   * The second link is only just overloaded, so 2% less from the first would hide most of its loss.
+   */
+  @Test
+  void aLinkThatLosesHeavilyStillSendsAtItsFullRate() {
+    assertNearSimulation(
+        new Networks()
+                .link("first", new Service.Rate(14e6), new Buffer.Bytes(60_000))
+                .link("second", new Service.Rate(14.8e6), new Buffer.Packets(20))
+                .stream(
+                    PacketStream.declared(
+                        "bursts",
+                        Route.path(List.of("first", "second")),
+                        1500,
+                        Networks.mmpp(8, 1, 2500, 450)))
+                .stream(
+                    PacketStream.declared(
+                        "cross",
+                        Route.path(List.of("second")),
+                        600,
+                        Networks.mmpp(4, 1.2, 400, 220)))
+                .build(),
+        1.25);
+  }
+
   @Test
   void aPacketLargerThanTheBufferIsAlwaysLost() {
     Route route = Route.path(List.of("l"));

@@ -1,7 +1,6 @@
 package io.queuecast.network;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assumptions.assumeThat;
 
 import io.queuecast.RandomNetworks;
 import java.util.ArrayList;
@@ -15,8 +14,7 @@ import org.junit.jupiter.api.Test;
 
 /**
  * The method auto against simulation on seeded random networks. It prints the tables of
- * docs/accuracy.md. The aims that those show to be missed are assumptions, so they are reported as
- * skipped, not as passed.
+ * docs/accuracy.md. Each aim that those show to be missed fails here.
  */
 class NetworksAccuracy {
   private static final long PACKETS = 15_000_000;
@@ -61,15 +59,15 @@ class NetworksAccuracy {
             lossesAndLevels(
                 ratios(
                     "30 links with queues",
-                    LongStream.range(100, 130).mapToObj(seed -> RandomNetworks.queues(seed, 1)))));
+                    LongStream.range(200, 230).mapToObj(seed -> RandomNetworks.queues(seed, 1)))));
     all.addAll(
         lossesAndLevels(
             ratios(
-                "6 paths of three",
-                LongStream.range(100, 106).mapToObj(seed -> RandomNetworks.queues(seed, 3)))));
+                "30 paths of three",
+                LongStream.range(200, 230).mapToObj(seed -> RandomNetworks.queues(seed, 3)))));
 
     assertThat(share(all, 1 / 1.5, 1.5)).isGreaterThanOrEqualTo(0.9);
-    assumeThat(all).allSatisfy(ratio -> assertThat(ratio).isBetween(1 / 3.0, 3.0));
+    assertThat(all).allSatisfy(ratio -> assertThat(ratio).isBetween(1 / 3.0, 3.0));
   }
 
   @Test
@@ -77,11 +75,11 @@ class NetworksAccuracy {
     Map<String, List<Double>> ratios =
         ratios(
             "40 networks of mixed sizes",
-            LongStream.range(100, 140).mapToObj(RandomNetworks::mixedSizes));
+            LongStream.range(200, 240).mapToObj(RandomNetworks::mixedSizes));
 
     assertThat(share(ratios.get("delay"), 0.85, 1.15)).isGreaterThanOrEqualTo(0.95);
-    assumeThat(share(lossesAndLevels(ratios), 0.7, 1.3)).isGreaterThanOrEqualTo(0.95);
-    assumeThat(ratios.values())
+    assertThat(share(lossesAndLevels(ratios), 0.7, 1.3)).isGreaterThanOrEqualTo(0.95);
+    assertThat(ratios.values())
         .allSatisfy(
             own -> assertThat(own).allSatisfy(ratio -> assertThat(ratio).isBetween(0.5, 2.0)));
   }

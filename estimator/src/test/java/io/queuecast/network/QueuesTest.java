@@ -209,6 +209,29 @@ class QueuesTest {
                     .allSatisfy(ratio -> assertThat(ratio).as(kind).isBetween(0.8, 1.25)));
   }
 
+  /** Only the longest busy periods of the higher queue overflow the lower. */
+  @Test
+  void aLowerQueueWaitsForTheWholeBacklogAboveIt() {
+    Network network =
+        new Network(
+            List.of(
+                Link.withQueues(
+                    "l",
+                    RATE,
+                    List.of(
+                        queue(0, 0, 1, new Buffer.Packets(60)),
+                        queue(1, 1, 1, new Buffer.Packets(50))))),
+            List.of(
+                stream(0, 1000, Networks.mmpp(25, 6, 2000, 250)),
+                stream(1, 200, MarkovArrivals.poisson(250))),
+            List.of());
+
+    assertThat(
+            Comparison.computed(network).get("loss l q1")
+                / Comparison.simulated(network, 3_000_000).get("loss l q1"))
+        .isBetween(0.8, 1.25);
+  }
+
   @Test
   void aStarvedQueueViolatesAlthoughItsPacketsNeverLeave() {
     Objective late =

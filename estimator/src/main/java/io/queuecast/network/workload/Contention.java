@@ -280,9 +280,15 @@ final class Contention {
                   .findAny()
                   .orElseThrow()));
     }
+    // A place in a buffer of packets comes free as irregularly as their sizes are, which blurs
+    // pacing.
+    double even =
+        buffer instanceof Buffer.Packets
+            ? Math.min(1, load * load / (packets * sum(own, port::squares)))
+            : 1;
     return FullBuffer.losses(
         senders,
-        flows.stream().mapToDouble(this::regularity).toArray(),
+        flows.stream().mapToDouble(flow -> even * regularity(flow)).toArray(),
         service,
         lost,
         port.resolution().cellsAPacket());

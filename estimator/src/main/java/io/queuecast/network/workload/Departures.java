@@ -23,7 +23,7 @@ import java.util.stream.IntStream;
  * smooth, and with the mix of streams that came in.
  */
 final class Departures {
-  /** The lowest cell holds so many lumps of work. */
+  /** The lowest cell holds so many lumps of work, and the highest no fewer. */
   private static final double SHORT = 2;
 
   /** The highest begins where about this share of the longer backlogs is left. */
@@ -92,7 +92,11 @@ final class Departures {
       low++;
     }
     int high = low;
-    while (high + 1 < levels.length && beyond[high + 1] > HIGHEST * beyond[low]) {
+    // All that is dropped is dropped at the top, so a thinner cell there would drop more than it
+    // gets.
+    while (high + 1 < levels.length
+        && beyond[high + 1] > HIGHEST * beyond[low]
+        && levels[high + 1] <= levels[levels.length - 1] - SHORT * lump) {
       high++;
     }
     TreeSet<Integer> starts = new TreeSet<>(List.of(0, levels.length));
@@ -122,6 +126,22 @@ final class Departures {
         Math.min(rising, falling) * (1 - width / Math.max(width, backlog[state] - backlog[below]));
     rates[below][state] = (rising - hovering) / mass[below];
     rates[state][below] = (falling - hovering + LEAST_MASS * chain.down[edge][j]) / mass[state];
+  }
+
+  /**
+   * A few cells forget how long the queue has been busy, which cuts its long busy periods short. At
+   * this share of their speed, the service that it leaves varies as much over a long time as it
+   * does in the chain.
+   */
+  private double speed() {
+    if (mass.length == phases) {
+      return 1;
+    }
+    double[] spare = new double[mass.length];
+    Arrays.setAll(spare, state -> state < phases ? chain.unused[state] / mass[state] : 0);
+    double[][] byLevel = new double[chain.levels.length][phases];
+    Arrays.fill(byLevel, 0, firsts[1], Arrays.copyOf(spare, phases));
+    return new Phases(rates, mass).speedFor(chain.longRunVariance(byLevel), spare);
   }
 
   /** The same traffic, with each stream of the queue told how likely that is to have a backlog. */
@@ -168,7 +188,8 @@ final class Departures {
     }
     Arrays.setAll(time, state -> time[state] * mass[state]);
     Vectors.normalize(time);
-    return carrying(new PhasedTraffic(new Phases(faster, time), streams), List.of(queue));
+    return carrying(
+        new PhasedTraffic(new Phases(faster, time).faster(speed()), streams), List.of(queue));
   }
 
   /** What each stream gets into the queue in a state. */
@@ -225,21 +246,40 @@ final class Departures {
       }
       streams.put(queue.own.get(place), leaving);
     }
-    return carrying(new PhasedTraffic(new Phases(rates, mass), streams), List.of(queue));
+    return carrying(
+        new PhasedTraffic(new Phases(rates, mass).faster(speed()), streams), List.of(queue));
   }
 
-  /** The traffic with these queues' streams brought to the rates that they keep. */
+  /**
+   * The traffic with these queues' streams brought to the rates that they keep. As far as it can
+   * be, that is done where the link has time to spare, so that a full link stays just full.
+   */
   static PhasedTraffic carrying(PhasedTraffic traffic, List<SolvedQueue> queues) {
-    Map<Integer, Double> factors = new HashMap<>();
+    Port port = queues.get(0).port;
+    int priority = port.priority(queues.get(0).own.get(0));
+    double[] spare =
+        Arrays.stream(traffic.total(stream -> port.priority(stream) <= priority, port::load))
+            .map(load -> Math.max(0, 1 - load))
+            .toArray();
+    Map<Integer, double[]> factors = new HashMap<>();
     for (SolvedQueue queue : queues) {
       for (int place = 0; place < queue.own.size(); place++) {
-        double present = traffic.packets(queue.own.get(place));
+        int stream = queue.own.get(place);
+        double[] packets = traffic.total(own -> own == stream, Rates::packets);
+        double due = queue.accepted(place, Rates::packets);
+        double present = traffic.phases().mean(packets);
+        double movable = traffic.phases().mean(spare, packets);
+        double gain = movable > 0 ? Math.max(-1, Math.min(1, (due - present) / movable)) : 0;
+        double moved = present + gain * movable;
         factors.put(
-            queue.own.get(place),
-            present > 0 ? queue.accepted(place, Rates::packets) / present : 0);
+            stream,
+            Arrays.stream(spare)
+                .map(own -> moved > 0 ? (1 + gain * own) * due / moved : 0)
+                .toArray());
       }
     }
-    return traffic.map((stream, j, own) -> own.times(factors.getOrDefault(stream, 1.0)));
+    return traffic.map(
+        (stream, j, own) -> factors.containsKey(stream) ? own.times(factors.get(stream)[j]) : own);
   }
 
   private double accepted(int j) {

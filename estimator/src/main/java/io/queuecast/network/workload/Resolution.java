@@ -9,7 +9,7 @@ import io.queuecast.horizon.slotted.Discretization;
  * @param leavingPhases of what goes from one link to another
  * @param cells of a queue's backlog
  * @param cellsAPacket of the free space in a full buffer
- * @param leavingCells those of them that are told apart in what leaves it
+ * @param leavingCells of its backlog that are told apart in what leaves a link with one queue
  * @param objectivePhases of a queue as an objective is solved on it
  */
 public record Resolution(

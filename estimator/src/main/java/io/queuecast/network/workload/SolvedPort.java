@@ -35,6 +35,11 @@ public final class SolvedPort {
   /** A peer's backlog, of which only a few cells are kept, is solved on this share of the cells. */
   private static final int PEER_COARSENING = 4;
 
+  /**
+   * The cells above the lowest, of a queue that shares its link. More would only be merged again.
+   */
+  private static final int SHARED_CELLS = 2;
+
   private final Port port;
   private final PhasedTraffic offered;
 
@@ -88,7 +93,9 @@ public final class SolvedPort {
     PhasedTraffic known = arriving;
     for (int round = 0; peers.size() > 1 && round < 2; round++) {
       for (List<Integer> own : peers) {
-        known = roughly(known, own).map(Departures::waiting).orElse(saturated(known, own));
+        PhasedTraffic before = known;
+        known =
+            roughly(before, own).map(Departures::waiting).orElseGet(() -> saturated(before, own));
       }
     }
     List<SolvedQueue> queues = new ArrayList<>();
@@ -125,7 +132,7 @@ public final class SolvedPort {
     try {
       SolvedQueue queue =
           new SolvedQueue(port, traffic, own, port.resolution().cells() / PEER_COARSENING);
-      return Optional.of(new Departures(queue, isSteady(queue) ? 0 : 2));
+      return Optional.of(new Departures(queue, isSteady(queue) ? 0 : SHARED_CELLS));
     } catch (UnstableException e) {
       return Optional.empty();
     }
@@ -174,8 +181,7 @@ public final class SolvedPort {
   private PhasedTraffic sent(boolean leaves) {
     SolvedQueue last = lowest.get(lowest.size() - 1);
     PhasedTraffic traffic =
-        new Departures(last, isSteady(last) && !leaves ? 0 : port.resolution().leavingCells())
-            .traffic();
+        new Departures(last, isSteady(last) && !leaves ? 0 : SHARED_CELLS).traffic();
     int priority = port.priority(last.own.get(0));
     PhasedTraffic shared =
         lowest.size() > 1 ? Departures.carrying(sharedAgain(traffic, priority), lowest) : traffic;

@@ -3,8 +3,10 @@ package io.queuecast.queue.workload;
 import io.queuecast.numerics.MarkovChains;
 import io.queuecast.numerics.Vectors;
 import io.queuecast.traffic.phased.Phases;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 
 /**
  * The long run of a queue's unsent work, in seconds of sending, when its traffic and its service
@@ -69,12 +71,14 @@ public final class WorkloadChain {
   /** By level and phase, the work a second that is dropped there. */
   public final double[][] losing;
 
+  private final Phases chain;
   private final List<Phase> phases;
 
   /** By phase, the level of its room. */
   private final int[] tops;
 
   private WorkloadChain(Phases chain, List<Phase> phases, double[] levels) {
+    this.chain = chain;
     this.phases = phases;
     this.levels = levels;
     up = new double[levels.length][phases.size()];
@@ -84,7 +88,7 @@ public final class WorkloadChain {
     for (int j = 0; j < tops.length; j++) {
       setRates(j);
     }
-    law = stationary(chain);
+    law = stationary();
     lost = new double[tops.length];
     unused = new double[tops.length];
     for (int j = 0; j < tops.length; j++) {
@@ -186,29 +190,17 @@ public final class WorkloadChain {
     return Math.abs(z) < 1e-4 ? z * z / 2 * (1 + z / 3) : Math.expm1(z) - z;
   }
 
-  private double[][] stationary(Phases chain) {
-    int size = phases.size();
-    // By level, the time in each phase before first falling from it.
-    double[][][] stays = new double[levels.length][][];
-    double[][] folded = chain.rates;
-    for (int i = levels.length - 1; i > 0; i--) {
-      stays[i] = MarkovChains.visits(folded, down[i]);
-      folded = Vectors.copy(chain.rates);
-      for (int from = 0; from < size; from++) {
-        for (int to = 0; to < size; to++) {
-          folded[from][to] += up[i - 1][from] * stays[i][from][to] * down[i][to];
-        }
-      }
-    }
+  private double[][] stationary() {
+    Folded folded = new Folded();
     double[][] found = new double[levels.length][];
-    found[0] = MarkovChains.stationary(folded);
+    found[0] = MarkovChains.stationary(folded.lowest);
     double total = 1;
     for (int i = 1; i < levels.length; i++) {
       double[] rising = found[i - 1].clone();
-      for (int j = 0; j < size; j++) {
+      for (int j = 0; j < rising.length; j++) {
         rising[j] *= up[i - 1][j];
       }
-      found[i] = Vectors.times(rising, stays[i]);
+      found[i] = Vectors.times(rising, folded.stays[i]);
       total += Vectors.sum(found[i]);
       if (total > 1e100 || i == levels.length - 1) {
         for (int below = 0; below <= i; below++) {
@@ -218,6 +210,67 @@ public final class WorkloadChain {
       }
     }
     return found;
+  }
+
+  /** The levels, eliminated from the top down. It is large, so it is not kept. */
+  private final class Folded {
+    /** By level, the time in each phase before first falling from it. */
+    final double[][][] stays = new double[levels.length][][];
+
+    /** The rates between phases, as they are seen at level 0. */
+    final double[][] lowest;
+
+    Folded() {
+      double[][] rates = chain.rates;
+      for (int i = levels.length - 1; i > 0; i--) {
+        stays[i] = MarkovChains.visits(rates, down[i]);
+        rates = Vectors.copy(chain.rates);
+        for (int from = 0; from < rates.length; from++) {
+          for (int to = 0; to < rates.length; to++) {
+            rates[from][to] += up[i - 1][from] * stays[i][from][to] * down[i][to];
+          }
+        }
+      }
+      lowest = rates;
+    }
+  }
+
+  /**
+   * The variance a second of a figure's integral over a long time.
+   *
+   * @param figure by level and phase
+   */
+  public double longRunVariance(double[][] figure) {
+    Folded folded = new Folded();
+    double mean =
+        IntStream.range(0, levels.length).mapToDouble(i -> Vectors.dot(law[i], figure[i])).sum();
+    // What the figure gains over its mean: first until the backlog falls a level, and then for
+    // ever.
+    double[][] gains = new double[levels.length + 1][phases.size()];
+    for (int i = levels.length - 1; i >= 0; i--) {
+      double[] rate = new double[phases.size()];
+      for (int j = 0; j < rate.length; j++) {
+        rate[j] = figure[i][j] - mean + up[i][j] * gains[i + 1][j];
+      }
+      gains[i] =
+          i > 0
+              ? Arrays.stream(folded.stays[i])
+                  .mapToDouble(times -> Vectors.dot(times, rate))
+                  .toArray()
+              : new Phases(folded.lowest, MarkovChains.stationary(folded.lowest))
+                  .ahead(0)
+                  .apply(rate);
+    }
+    double sum = 0;
+    for (int i = 0; i < levels.length; i++) {
+      for (int j = 0; j < phases.size(); j++) {
+        for (int k = 0; i > 0 && k < phases.size(); k++) {
+          gains[i][j] += folded.stays[i][j][k] * down[i][k] * gains[i - 1][k];
+        }
+        sum += law[i][j] * (figure[i][j] - mean) * gains[i][j];
+      }
+    }
+    return Math.max(0, 2 * sum);
   }
 
   /**

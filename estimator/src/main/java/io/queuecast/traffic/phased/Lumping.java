@@ -6,20 +6,22 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
- * Merges a chain's phases by Ward's method, on some figures as they are now and as they are
- * expected to be. Every figure keeps its mean, and the first its long-run variance. The cost is
- * cubic in the phases given.
+ * Merges a chain's phases by Ward's method, on some figures as they are expected to be soon and
+ * later. Every figure keeps its mean, and the first its long-run variance. The cost is cubic in the
+ * phases given.
  */
 public final class Lumping {
   /** Phases rarer than this are treated as this rare, so that unreachable ones still have rates. */
   private static final double LEAST_WEIGHT = 1e-100;
 
-  /** Merged phases forget too fast, and are slowed, but never to less than this. */
-  private static final double SLOWEST = 0.25;
+  /**
+   * A figure's present is its mean over this share of the chain's memory. A phase that is over
+   * sooner is no burst to a buffer, however fast it is.
+   */
+  private static final double SOON = 0.1;
 
   private final int[] cluster;
 
@@ -37,22 +39,14 @@ public final class Lumping {
       merged = phases;
       return;
     }
-    double[] first = phases.centred(figures.get(0));
+    double[] first = figures.get(0);
     double variance = phases.longRunVariance(first);
-    List<double[]> features = new ArrayList<>(figures);
-    if (variance > 0) {
-      double memory = variance / (2 * phases.mean(first, first));
-      UnaryOperator<double[]> ahead = phases.ahead(1 / memory);
-      for (double[] figure : figures) {
-        features.add(ahead.apply(figure));
-        Vectors.scale(features.get(features.size() - 1), 2 / memory);
-      }
-    }
-    // Square roots give rare phases, which are the ones that cause loss, more than their due.
     cluster =
-        Ward.cluster(
-            Vectors.transpose(features.toArray(double[][]::new)),
-            Arrays.stream(weights).map(Math::sqrt).toArray(),
+        cluster(
+            phases,
+            weights,
+            figures,
+            variance > 0 ? variance / (2 * phases.variance(first)) : 0,
             most);
     double[] mass = new double[most];
     for (int i = 0; i < weights.length; i++) {
@@ -70,12 +64,32 @@ public final class Lumping {
       }
     }
     Phases lumped = new Phases(rates, mass);
-    merged =
-        variance > 0
-            ? lumped.faster(
-                Math.max(
-                    SLOWEST, Math.min(1, lumped.longRunVariance(average(first, most)) / variance)))
-            : lumped;
+    merged = lumped.faster(lumped.speedFor(variance, average(first, most)));
+  }
+
+  private static int[] cluster(
+      Phases phases, double[] weights, List<double[]> figures, double memory, int most) {
+    List<double[]> features = new ArrayList<>(figures);
+    if (memory > 0) {
+      features = new ArrayList<>(expected(phases, figures, SOON * memory, 1));
+      features.addAll(expected(phases, figures, memory, 2));
+    }
+    // A phase counts by its visits as well as its time: one that is often passed through would join
+    // unlike futures. Square roots give rare phases, which cause the loss, more than their due.
+    return Ward.cluster(
+        Vectors.transpose(features.toArray(double[][]::new)),
+        IntStream.range(0, weights.length)
+            .mapToDouble(i -> Math.sqrt(weights[i] * (1 + phases.exit(i) * memory)))
+            .toArray(),
+        most);
+  }
+
+  /** Each figure's mean over about so many seconds from each phase, times a weight. */
+  private static List<double[]> expected(
+      Phases phases, List<double[]> figures, double seconds, double weight) {
+    List<double[]> means = figures.stream().map(phases.ahead(1 / seconds)).toList();
+    means.forEach(mean -> Vectors.scale(mean, weight / seconds));
+    return means;
   }
 
   public Phases phases() {

@@ -24,6 +24,9 @@ import java.util.stream.Stream;
  * changes, and its arrays are shared.
  */
 public final class PhasedTraffic {
+  /** A stream with less than this share of the variance of the sum is magnified no further. */
+  private static final double LEAST_SWING = 1e-4;
+
   private final Phases phases;
   private final SortedMap<Integer, List<Rates>> streams;
 
@@ -116,9 +119,13 @@ public final class PhasedTraffic {
   /**
    * Keeps each packet with its stream's probability. The part of a smooth flow is less smooth than
    * the whole.
+   *
+   * <p>Over a long time, a part is smoothed by its share of the flow. Within a busy period it also
+   * fills the gaps that the rest leaves, and is smoothed by twice its share of the variance less
+   * that. A buffer's time lies between the two, and their mean is its share of the variance.
    */
   public PhasedTraffic thin(IntToDoubleFunction kept) {
-    double[] all = total(stream -> true, Rates::smoothed);
+    double[] all = total(stream -> true, Rates::variance);
     double[] part = new double[size()];
     streams()
         .forEach(
@@ -126,7 +133,7 @@ public final class PhasedTraffic {
                 Vectors.addScaled(
                     part,
                     kept.applyAsDouble(stream),
-                    total(own -> own == stream, Rates::smoothed),
+                    total(own -> own == stream, Rates::variance),
                     part.length));
     return map(
         (stream, j, own) -> {
@@ -171,10 +178,16 @@ public final class PhasedTraffic {
     if (size() <= most) {
       return this;
     }
-    List<double[]> figures = new ArrayList<>(List.of(total(stream -> true, Rates::bytes)));
+    double[] all = total(stream -> true, Rates::bytes);
+    List<double[]> figures = new ArrayList<>(List.of(all));
     for (int stream : streams.size() > 1 ? streams() : Set.<Integer>of()) {
       double[] own = total(one -> one == stream, Rates::bytes);
-      Vectors.scale(own, 0.5);
+      // A small stream may have a queue of its own, so its swings are drawn halfway to those of the
+      // sum.
+      double swing = phases.variance(own) / phases.variance(all);
+      Vectors.scale(
+          own,
+          swing > 0 ? 0.5 / Math.sqrt(Math.sqrt(Math.min(1, Math.max(LEAST_SWING, swing)))) : 0.5);
       figures.add(own);
     }
     figures.addAll(further);

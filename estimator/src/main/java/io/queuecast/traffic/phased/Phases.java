@@ -19,6 +19,9 @@ public final class Phases {
    */
   private static final double FAINT = 1e-9;
 
+  /** No chain is slowed to less than this share of its speed. */
+  private static final double SLOWEST = 0.25;
+
   /** The rates between phases. The diagonal is not read. */
   public final double[][] rates;
 
@@ -60,22 +63,38 @@ public final class Phases {
     return new Phases(scaled, law);
   }
 
+  /** The rate at which a phase is left. */
+  double exit(int from) {
+    return IntStream.range(0, size())
+        .filter(to -> to != from)
+        .mapToDouble(to -> rates[from][to])
+        .sum();
+  }
+
   /** The changes of phase a second. */
   double changes() {
-    double sum = 0;
-    for (int from = 0; from < size(); from++) {
-      for (int to = 0; to < size(); to++) {
-        sum += to == from ? 0 : law[from] * rates[from][to];
-      }
-    }
-    return sum;
+    return mean(IntStream.range(0, size()).mapToDouble(this::exit).toArray());
+  }
+
+  /** The variance of a figure at one instant. */
+  double variance(double[] figure) {
+    double[] own = centred(figure);
+    return mean(own, own);
+  }
+
+  /**
+   * A chain with merged states forgets too fast. At this share of its speed, a figure has the
+   * long-run variance that it had before.
+   */
+  public double speedFor(double variance, double[] figure) {
+    return variance > 0 ? Math.max(SLOWEST, Math.min(1, longRunVariance(figure) / variance)) : 1;
   }
 
   /**
    * Takes a figure to its integral from each phase on, less that of its mean, discounted at this
    * rate.
    */
-  UnaryOperator<double[]> ahead(double discount) {
+  public UnaryOperator<double[]> ahead(double discount) {
     double[] exits = new double[size()];
     Arrays.fill(exits, Math.max(discount, FAINT * Math.max(FAINT, changes())));
     double[][] times = Vectors.transpose(MarkovChains.visits(rates, exits));
@@ -111,9 +130,8 @@ public final class Phases {
    * @param transitions as {@link #after} gives them for the slot
    */
   public double heldShare(double[][] transitions, double slotSeconds, double[] figure) {
-    double[] own = centred(figure);
     double onSlots =
-        slotSeconds * (new Phases(transitions, law).longRunVariance(figure) - mean(own, own));
+        slotSeconds * (new Phases(transitions, law).longRunVariance(figure) - variance(figure));
     return onSlots > 0 ? Math.min(1, Math.sqrt(longRunVariance(figure) / onSlots)) : 1;
   }
 }
