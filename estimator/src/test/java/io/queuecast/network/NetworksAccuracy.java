@@ -59,12 +59,12 @@ class NetworksAccuracy {
             lossesAndLevels(
                 ratios(
                     "30 links with queues",
-                    LongStream.range(200, 230).mapToObj(seed -> RandomNetworks.queues(seed, 1)))));
+                    LongStream.range(300, 330).mapToObj(seed -> RandomNetworks.queues(seed, 1)))));
     all.addAll(
         lossesAndLevels(
             ratios(
                 "30 paths of three",
-                LongStream.range(200, 230).mapToObj(seed -> RandomNetworks.queues(seed, 3)))));
+                LongStream.range(300, 330).mapToObj(seed -> RandomNetworks.queues(seed, 3)))));
 
     assertThat(share(all, 1 / 1.5, 1.5)).isGreaterThanOrEqualTo(0.9);
     assertThat(all).allSatisfy(ratio -> assertThat(ratio).isBetween(1 / 3.0, 3.0));
@@ -75,7 +75,7 @@ class NetworksAccuracy {
     Map<String, List<Double>> ratios =
         ratios(
             "40 networks of mixed sizes",
-            LongStream.range(200, 240).mapToObj(RandomNetworks::mixedSizes));
+            LongStream.range(300, 340).mapToObj(RandomNetworks::mixedSizes));
 
     assertThat(share(ratios.get("delay"), 0.85, 1.15)).isGreaterThanOrEqualTo(0.95);
     assertThat(share(lossesAndLevels(ratios), 0.7, 1.3)).isGreaterThanOrEqualTo(0.95);

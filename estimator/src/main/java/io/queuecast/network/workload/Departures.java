@@ -26,6 +26,12 @@ final class Departures {
   /** The lowest cell holds so many lumps of work, and the highest no fewer. */
   private static final double SHORT = 2;
 
+  /**
+   * Each cell ends about so many times as high as it begins, which keeps short busy periods apart
+   * from long ones.
+   */
+  private static final double WIDENING = 3;
+
   /** The highest begins where about this share of the longer backlogs is left. */
   private static final double HIGHEST = 0.1;
 
@@ -51,7 +57,9 @@ final class Departures {
   private final double[] backlog;
   private final double[][] rates;
 
-  /** With no cells above the lowest, the traffic only loses what is dropped. */
+  /**
+   * With at most so many cells above the lowest. With none, the traffic only loses what is dropped.
+   */
   Departures(SolvedQueue queue, int cells) {
     this.queue = queue;
     chain = queue.chain;
@@ -80,7 +88,7 @@ final class Departures {
     IntStream.range(phases, mass.length).forEach(this::joinToCellBelow);
   }
 
-  private int[] cut(int cells) {
+  private int[] cut(int most) {
     double[] levels = chain.levels;
     double[] beyond = new double[levels.length + 1];
     for (int i = levels.length - 1; i >= 0; i--) {
@@ -99,11 +107,12 @@ final class Departures {
         && levels[high + 1] <= levels[levels.length - 1] - SHORT * lump) {
       high++;
     }
+    double span = levels[high] / levels[low];
+    long cells = Math.min(most, 1 + Math.round(Math.log(span) / Math.log(WIDENING)));
     TreeSet<Integer> starts = new TreeSet<>(List.of(0, levels.length));
     for (int cell = 0, i = low; cell < cells && beyond[low] > RARE; cell++) {
-      double along = cells == 1 ? 0 : Math.pow(cell / (cells - 1.0), 1.5);
-      while (i < high
-          && levels[i] < levels[low] + along * (levels[high] - levels[low]) * (1 - 1e-9)) {
+      double edge = levels[low] * Math.pow(span, cell / Math.max(1, cells - 1.0));
+      while (i < high && levels[i] < edge * (1 - 1e-9)) {
         i++;
       }
       starts.add(i);

@@ -9,7 +9,8 @@ import io.queuecast.horizon.slotted.Discretization;
  * @param leavingPhases of what goes from one link to another
  * @param cells of a queue's backlog
  * @param cellsAPacket of the free space in a full buffer
- * @param leavingCells of its backlog that are told apart in what leaves a link with one queue
+ * @param leavingCells the most cells of backlog, above the lowest, that are told apart in what
+ *     leaves a queue
  * @param objectivePhases of a queue as an objective is solved on it
  */
 public record Resolution(
@@ -22,7 +23,7 @@ public record Resolution(
     Discretization slots) {
   /** For declared models, solved once. */
   public static final Resolution FINE =
-      new Resolution(64, 24, 128, 15, 3, 16, new Discretization(32, 16, 200, 24, 48, 1e-4));
+      new Resolution(96, 40, 128, 15, 4, 16, new Discretization(32, 16, 200, 24, 48, 1e-4));
 
   /**
    * For fitted models, whose own error is larger than this one's, solved many times for one

@@ -35,11 +35,6 @@ public final class SolvedPort {
   /** A peer's backlog, of which only a few cells are kept, is solved on this share of the cells. */
   private static final int PEER_COARSENING = 4;
 
-  /**
-   * The cells above the lowest, of a queue that shares its link. More would only be merged again.
-   */
-  private static final int SHARED_CELLS = 2;
-
   private final Port port;
   private final PhasedTraffic offered;
 
@@ -132,7 +127,8 @@ public final class SolvedPort {
     try {
       SolvedQueue queue =
           new SolvedQueue(port, traffic, own, port.resolution().cells() / PEER_COARSENING);
-      return Optional.of(new Departures(queue, isSteady(queue) ? 0 : SHARED_CELLS));
+      return Optional.of(
+          new Departures(queue, isSteady(queue) ? 0 : port.resolution().leavingCells()));
     } catch (UnstableException e) {
       return Optional.empty();
     }
@@ -181,7 +177,8 @@ public final class SolvedPort {
   private PhasedTraffic sent(boolean leaves) {
     SolvedQueue last = lowest.get(lowest.size() - 1);
     PhasedTraffic traffic =
-        new Departures(last, isSteady(last) && !leaves ? 0 : SHARED_CELLS).traffic();
+        new Departures(last, isSteady(last) && !leaves ? 0 : port.resolution().leavingCells())
+            .traffic();
     int priority = port.priority(last.own.get(0));
     PhasedTraffic shared =
         lowest.size() > 1 ? Departures.carrying(sharedAgain(traffic, priority), lowest) : traffic;
