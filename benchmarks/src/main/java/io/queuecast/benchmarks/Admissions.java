@@ -1,14 +1,9 @@
 package io.queuecast.benchmarks;
 
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
-import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -23,38 +18,20 @@ final class Admissions implements AutoCloseable {
           + " {\"poisson\": 2}}";
   private static final int HELD = 20;
 
-  private final HttpClient client =
-      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
-  private final Process demo;
+  private final AgentProcess demo;
   private final String url;
 
   private Admissions(String classPath) throws IOException {
-    int port;
-    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      port = socket.getLocalPort();
-    }
+    int port = AgentProcess.freePort();
     url = "http://127.0.0.1:" + port + "/v1/admission";
-    demo =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-cp",
-                classPath,
-                "io.queuecast.agent.cli.Main",
-                "demo",
-                "--port",
-                Integer.toString(port))
-            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-            .redirectError(ProcessBuilder.Redirect.DISCARD)
-            .start();
+    demo = new AgentProcess(classPath, "demo", "--port", Integer.toString(port));
   }
 
   /** The release is the folder of its launcher's build. */
   static void againstRelease(Path release) throws IOException, InterruptedException {
-    double before = median("release", release.resolve("queuecast.jar").toString());
+    double before = median("release", AgentProcess.of(release));
     Ratios.print(
-        "admission: release over now",
-        before / median("now", System.getProperty("java.class.path")),
-        "(medians)");
+        "admission: release over now", before / median("now", AgentProcess.NOW), "(medians)");
   }
 
   private static double median(String title, String classPath)
@@ -130,13 +107,13 @@ final class Admissions implements AutoCloseable {
 
   private void release(int call) throws IOException, InterruptedException {
     if (call >= 0) {
-      send(HttpRequest.newBuilder(URI.create(url + "/c" + call)).DELETE());
+      demo.send(HttpRequest.newBuilder(URI.create(url + "/c" + call)).DELETE());
     }
   }
 
   private String ask(String body) throws IOException, InterruptedException {
     String answer =
-        send(
+        demo.send(
             HttpRequest.newBuilder(URI.create(url))
                 .POST(HttpRequest.BodyPublishers.ofString(body)));
     if (!answer.contains("level_after")) {
@@ -145,15 +122,8 @@ final class Admissions implements AutoCloseable {
     return answer;
   }
 
-  private String send(HttpRequest.Builder request) throws IOException, InterruptedException {
-    return client
-        .send(request.timeout(Duration.ofMinutes(1)).build(), HttpResponse.BodyHandlers.ofString())
-        .body();
-  }
-
   @Override
   public void close() {
-    demo.destroy();
-    demo.onExit().join();
+    demo.close();
   }
 }

@@ -47,7 +47,16 @@ public final class Ratios {
           new Target("textbook EM over ours", "textbookRound", "round", "at least 3"));
 
   private static final List<String> PARTS =
-      List.of("steps", "queues", "group", "fleet", "admission", "rates", "memory", "solvers");
+      List.of(
+          "steps",
+          "queues",
+          "group",
+          "fleet",
+          "admission",
+          "rates",
+          "ingestion",
+          "memory",
+          "solvers");
 
   private Ratios() {}
 
@@ -61,6 +70,7 @@ public final class Ratios {
         case "queues" -> Steps.queues();
         case "group" -> Steps.group();
         case "admission" -> Admissions.againstRelease(release);
+        case "ingestion" -> Ingestion.againstRelease(release);
         case "fleet" -> {
           Steps.fleet();
           Load.run(part);

@@ -43,14 +43,18 @@ record Workload(String name, int links, double capacity, IntToDoubleFunction loa
 
   /** The default settings, but for one thread and no skipping. */
   Config config(String broker, String application) {
+    return Config.parse(name, configText(broker, application, 0), Map.of());
+  }
+
+  String configText(String broker, String application, int port) {
     StringBuilder text =
         new StringBuilder(
             """
             kafka: {bootstrap-servers: '%s', topics: [%s], application-id: %s, threads: 1}
-            http: {port: 0}
+            http: {port: %d}
             max-backlog: 1d
             """
-                .formatted(broker, name, application));
+                .formatted(broker, name, application, port));
     Map.of(
             "links",
                 "  l%d: {rate: " + Math.round(capacity * 8000) + "bit/s, buffer: 100 packets}\n",
@@ -61,7 +65,7 @@ record Workload(String name, int links, double capacity, IntToDoubleFunction loa
               text.append(section).append(":\n");
               IntStream.range(0, links).forEach(link -> text.append(line.formatted(link)));
             });
-    return Config.parse(name, text.toString(), Map.of());
+    return text.toString();
   }
 
   /** One second of one link. */
