@@ -21,6 +21,7 @@ import java.util.TreeSet;
 import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import org.ejml.data.SingularMatrixException;
 
 /**
  * Decomposes a network by work, which packet sizes and several queues need. {@link SolvedPort} says
@@ -99,11 +100,18 @@ class WorkloadDecomposer implements Decomposer<Inflow> {
                 ? voice.asMmpp()
                 : (MarkovArrivals) stream.requireModel())
             .marked(index);
-    MarkedTraffic all =
-        Reduction.copies(
-            one.slotted() ? one.unslotted(1) : one, stream.count(), resolution.leavingPhases());
-    return new Inflow(
-        PhasedTraffic.of(all, index, stream.packetBytes()), Optional.empty(), Optional.empty());
+    try {
+      MarkedTraffic all =
+          Reduction.copies(
+              one.slotted() ? one.unslotted(1) : one, stream.count(), resolution.leavingPhases());
+      return new Inflow(
+          PhasedTraffic.of(all, index, stream.packetBytes()), Optional.empty(), Optional.empty());
+    } catch (ArithmeticException | SingularMatrixException e) {
+      throw new UnsolvableException(
+          "the rates of stream "
+              + stream.name()
+              + " are too far apart, or some of its phases never lead to the others");
+    }
   }
 
   @Override

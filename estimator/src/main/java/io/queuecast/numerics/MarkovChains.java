@@ -70,7 +70,8 @@ public final class MarkovChains {
         leaving += pivotRow[j];
       }
       if (!(leaving > 0)) {
-        throw new ArithmeticException("state " + k + " of the chain can never exit");
+        throw new ArithmeticException(
+            "it has a state that is never left; its rates may be too far apart");
       }
       pivotRow[k] = 1;
       Vectors.scale(pivotRow, 1 / leaving);

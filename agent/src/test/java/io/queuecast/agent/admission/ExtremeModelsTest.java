@@ -98,7 +98,10 @@ class ExtremeModelsTest {
             .as(body)
             .isLessThan(10e6);
       } else {
-        assertThat(answer.path("reason").asText()).as(body).isNotEmpty().doesNotContain("null");
+        assertThat(answer.path("reason").asText())
+            .as(body)
+            .isNotEmpty()
+            .doesNotContain("null", "uncountable");
       }
     }
     assertThat(solved).containsExactlyInAnyOrder("admit", "refuse");
