@@ -1,6 +1,5 @@
 package io.queuecast.agent.ingest.source;
 
-import com.github.luben.zstd.ZstdInputStream;
 import io.queuecast.agent.ingest.ArrivalSink;
 import io.queuecast.agent.ingest.Bytes;
 import io.queuecast.agent.ingest.InputSettings;
@@ -14,13 +13,10 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.HexFormat;
-import java.util.zip.GZIPInputStream;
-import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
-import org.apache.commons.compress.compressors.lz4.FramedLZ4CompressorInputStream;
 
 /** Recognises a file by its first bytes, whatever its name. */
 final class Formats {
-  private static final int BUFFER = 1 << 16;
+
   private static final int LOOKED_AT = 1 << 12;
 
   private static final TraceReader EMPTY =
@@ -44,7 +40,7 @@ final class Formats {
   private Formats() {}
 
   static TraceReader reader(InputStream file, InputSettings settings) throws IOException {
-    BufferedInputStream in = unpacked(new BufferedInputStream(file, BUFFER));
+    BufferedInputStream in = Bytes.unpacked(file);
     byte[] head = Bytes.peek(in, 4);
     String mark = HexFormat.of().formatHex(head);
     if (mark.matches("504b0304|d0cf11e0|fd377a58|02214c18|377abcaf")) {
@@ -72,21 +68,6 @@ final class Formats {
     return start.strip().startsWith("{") || start.strip().startsWith("[")
         ? new JsonReader(text, start.strip().startsWith("["), settings)
         : TableReader.of(text, settings);
-  }
-
-  private static BufferedInputStream unpacked(BufferedInputStream in) throws IOException {
-    String mark = HexFormat.of().formatHex(Bytes.peek(in, 4));
-    if (mark.startsWith("1f8b")) {
-      return new BufferedInputStream(new GZIPInputStream(in, BUFFER), BUFFER);
-    } else if (mark.equals("04224d18")) {
-      return new BufferedInputStream(new FramedLZ4CompressorInputStream(in, true), BUFFER);
-    } else if (mark.matches("425a683[1-9]")) {
-      return new BufferedInputStream(new BZip2CompressorInputStream(in, true), BUFFER);
-    }
-    // pzstd begins with a frame that is to be skipped.
-    return mark.matches("28b52ffd|5.2a4d18")
-        ? new BufferedInputStream(new ZstdInputStream(in), BUFFER)
-        : in;
   }
 
   /**

@@ -11,11 +11,10 @@ import io.queuecast.agent.ingest.fields.Wholes;
 import io.queuecast.agent.text.BadInputException;
 import io.queuecast.agent.text.Texts;
 import io.queuecast.simulation.calibration.DropCounter;
-import java.io.BufferedInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -23,7 +22,6 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.zip.GZIPInputStream;
 
 /** Reads a table of a device's drop counter: a time, and a cumulative {@code dropped_packets}. */
 public final class CounterFile {
@@ -32,7 +30,7 @@ public final class CounterFile {
   private CounterFile() {}
 
   /**
-   * Reads a file, gzipped or not, and returns its readings in order of time. Of the settings, only
+   * Reads a file, packed or not, and returns its readings in order of time. Of the settings, only
    * the time zone and the time's format apply.
    *
    * @throws BadInputException naming the line, for anything that cannot be read
@@ -51,9 +49,9 @@ public final class CounterFile {
             StreamRules.NONE,
             Set.of(),
             List.of());
-    try (BufferedInputStream in = new BufferedInputStream(Files.newInputStream(file))) {
-      boolean zipped = HexFormat.of().formatHex(Bytes.peek(in, 2)).equals("1f8b");
-      Lines lines = new Lines(Texts.reader(zipped ? new GZIPInputStream(in) : in));
+    try (InputStream packed = Files.newInputStream(file);
+        InputStream in = Bytes.unpacked(packed)) {
+      Lines lines = new Lines(Texts.reader(in));
       try {
         return readings(lines, settings);
       } catch (BadRecordException e) {
