@@ -152,10 +152,7 @@ public final class Advisor implements AutoCloseable {
     boolean anyOver = false;
     boolean ownOver = false;
     for (Forecast forecast : current.report().forecasts()) {
-      List<String> links =
-          forecast.objective().scope() == Objective.Scope.LINK
-              ? List.of(forecast.objective().subject())
-              : current.group().linksOf(forecast.objective());
+      List<String> links = current.group().linksOf(forecast.objective());
       if (forecast.objective().tolerance().isPresent() && !Collections.disjoint(ways, links)) {
         if (forecast.prediction().isEmpty()) {
           return Optional.empty();

@@ -51,8 +51,7 @@ public final class WhatIfDesk {
   }
 
   /** What answers questions about a group's report. */
-  @SuppressWarnings(
-      "ReferenceEquality") // A step has one report, and comparing two would solve both.
+  @SuppressWarnings("ReferenceEquality") // A step has one report.
   synchronized WhatIf of(String key, LatestReports.Current current) {
     Kept earlier = kept.get(key);
     if (earlier != null && earlier.current.report() == current.report()) {

@@ -36,6 +36,7 @@ import java.io.PrintWriter;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -223,8 +224,12 @@ final class Planning {
                 ? WhatIfJson.Senders.RESENT
                 : bytes.isEmpty() ? WhatIfJson.Senders.DECLARED : WhatIfJson.Senders.UNCHANGED,
             Senders.eases(network, changes, Senders.heldBack(network, windows.reports(), unseen)));
+    Map<Objective, String> obstacles = new LinkedHashMap<>();
+    objectives.forEach(
+        objective ->
+            obstacle(changes, objective).ifPresent(reason -> obstacles.put(objective, reason)));
     List<Objective> known =
-        objectives.stream().filter(objective -> obstacle(changes, objective).isEmpty()).toList();
+        objectives.stream().filter(objective -> !obstacles.containsKey(objective)).toList();
     double[] before = planner.levels(List.of(), known, () -> {});
     double[] after = changes.isEmpty() ? before : planner.levels(changes, known, () -> {});
     for (int i = 0; i < after.length; i++) {
@@ -234,10 +239,7 @@ final class Planning {
         figures.put("level_after_ci95", simulated.estimate(changes, known.get(i)).halfWidth());
       }
     }
-    objectives.forEach(
-        objective ->
-            obstacle(changes, objective)
-                .ifPresent(reason -> WhatIfJson.add(answer, objective, reason)));
+    obstacles.forEach((objective, reason) -> WhatIfJson.add(answer, objective, reason));
     notes.forEach(note -> WhatIfJson.note(answer, note));
     return answer;
   }

@@ -107,10 +107,8 @@ final class FittedSource {
                               .times(scale / spread.slotSeconds()))
                   .toList());
         });
-    PhasedTraffic traffic =
-        new PhasedTraffic(Slots.phases(spread), rates).map((stream, phase, own) -> own);
     return new Inflow(
-        traffic,
+        new PhasedTraffic(Slots.phases(spread), rates).withoutSilentStreams(),
         Optional.empty(),
         Optional.of(at).filter(own -> own.name().equals(link.name())).map(same -> onSlots(scales)));
   }

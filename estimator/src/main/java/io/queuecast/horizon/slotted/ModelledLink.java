@@ -19,9 +19,6 @@ public final class ModelledLink {
    */
   public record LongRun(double lossRatio, double delaySeconds) {}
 
-  /** Smoother traffic than this is modelled as this smooth. */
-  private static final double FINEST_GRAIN = 0.05;
-
   private final SlotModel model;
   private final double quantum;
   private final double usable;
@@ -65,7 +62,8 @@ public final class ModelledLink {
       SlotLoad load =
           batch
               ? SlotLoad.batch(mean, variance, phase.evidence())
-              : SlotLoad.poisson(mean, mean > 0 ? Math.max(FINEST_GRAIN, variance / mean) : 1);
+              : SlotLoad.poisson(
+                  mean, mean > 0 ? Math.max(SlotLoad.FINEST_GRAIN, variance / mean) : 1);
       // A buffer in bytes drops packets in proportion to their size, so a lost one is a quantum.
       phases.add(
           new SlottedQueue.Phase(

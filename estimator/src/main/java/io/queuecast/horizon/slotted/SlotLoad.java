@@ -11,6 +11,9 @@ public final class SlotLoad {
   /** Counts rarer than this are left out, which sets the smallest probability resolved. */
   public static final double NEGLIGIBLE = 1e-14;
 
+  /** Smoother traffic than this is modelled as this smooth. */
+  public static final double FINEST_GRAIN = 0.05;
+
   final double[] counts;
   final double[] probabilities;
   final boolean batch;

@@ -24,9 +24,6 @@ final class QueueOnSlots {
   /** The slots in the time that a full buffer takes to send, or in the delay limit. */
   private static final int SLOTS = 4;
 
-  /** Smoother traffic than this is modelled as this smooth. */
-  private static final double FINEST_GRAIN = 0.05;
-
   /** Below this loss, the counted packets' part in it is taken from their part in the traffic. */
   private static final double LEAST_LOSS = 1e-30;
 
@@ -158,7 +155,9 @@ final class QueueOnSlots {
           new SlottedQueue.Phase(
               SlotLoad.poisson(
                   work * slot / quantum,
-                  load[j] > 0 ? Math.max(FINEST_GRAIN, variance[j] / (load[j] * quantum)) : 1),
+                  load[j] > 0
+                      ? Math.max(SlotLoad.FINEST_GRAIN, variance[j] / (load[j] * quantum))
+                      : 1),
               perQuantum,
               lost[j] > LEAST_LOSS && countedLost[j] > 0
                   ? quantum * countedLost[j] / lost[j] / share

@@ -112,8 +112,13 @@ public final class PhasedTraffic {
     changed.replaceAll(
         (stream, rates) ->
             IntStream.range(0, size()).mapToObj(j -> change.of(stream, j, rates.get(j))).toList());
-    changed.values().removeIf(rates -> rates.stream().allMatch(own -> own.packets() == 0));
-    return new PhasedTraffic(phases, changed);
+    return new PhasedTraffic(phases, changed).withoutSilentStreams();
+  }
+
+  public PhasedTraffic withoutSilentStreams() {
+    Map<Integer, List<Rates>> sending = new TreeMap<>(streams);
+    sending.values().removeIf(rates -> rates.stream().allMatch(own -> own.packets() == 0));
+    return sending.size() == streams.size() ? this : new PhasedTraffic(phases, sending);
   }
 
   /**
