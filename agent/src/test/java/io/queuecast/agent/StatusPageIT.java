@@ -6,12 +6,9 @@ import io.queuecast.agent.config.Config;
 import io.queuecast.agent.config.KafkaSettings;
 import io.queuecast.agent.demo.DemoTraffic;
 import io.queuecast.agent.kafka.broker.Publisher;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Map;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -42,21 +39,29 @@ class StatusPageIT {
   void theDemosOverloadIsExplainedAndItsFixWorks() throws Exception {
     KafkaSettings kafka =
         config("page", "links: {l: {rate: 1G}}\nstreams: {s: {path: [l]}}").kafka().orElseThrow();
-    // The overload peaks 120 s after the calm, and the window trails it.
-    DemoTraffic traffic =
-        new DemoTraffic(nowNanos() - 177 * Traffic.SECOND, nowNanos() - 112 * Traffic.SECOND);
-    ScheduledExecutorService clock = Executors.newSingleThreadScheduledExecutor();
-    try (Publisher publisher = new Publisher(kafka.client(), "page", true);
-        Agent agent = new Agent(DemoTraffic.config("localhost:1", 0, Map.of()).on(kafka, 0));
+    // The traffic ends at the overload's peak and is not withdrawn, so that the page, the advice
+    // and
+    // what-if are all about one report, however long the browser takes.
+    long end = (nowNanos() / Traffic.SECOND - 1) * Traffic.SECOND;
+    try (Publisher publisher = new Publisher(kafka.client(), "page", true)) {
+      new DemoTraffic(end - 185 * Traffic.SECOND, end - 120 * Traffic.SECOND)
+          .generateUntil(end + Traffic.SECOND / 2, publisher::send);
+    }
+    String demo =
+        Files.readString(
+            Outside.ROOT.resolve("agent/src/main/resources/io/queuecast/agent/demo/demo.yaml"));
+    try (Agent agent =
+            new Agent(
+                Config.parse("demo", demo + "stale-after: 1h\n", Map.of("BROKER", "localhost:1"))
+                    .on(kafka, 0));
         Browser browser = new Browser(folder)) {
-      clock.scheduleWithFixedDelay(
-          () -> traffic.generateUntil(nowNanos(), publisher::send), 0, 50, TimeUnit.MILLISECONDS);
       Web.eventually(
-          () -> assertThat(agent.latest().read().get(0).age()).isLessThan(Duration.ofSeconds(3)));
+          () -> assertThat(agent.latest().read().get(0).report().timeNanos()).isEqualTo(end));
+      long ended = nowNanos();
       Web.eventually(
           () ->
-              assertThat(Web.series(agent.url(), "violation_level{objective=\"uplink-loss\"}"))
-                  .isGreaterThan(0.2));
+              assertThat(Web.series(agent.url(), "link_advice_age_seconds{link=\"uplink\"}"))
+                  .isLessThan((nowNanos() - ended) / 1e9 - 1));
       for (int width : new int[] {1280, 390}) {
         browser.open(agent.url() + "/?" + width, width);
         Web.eventually(
@@ -89,10 +94,6 @@ class StatusPageIT {
           () -> assertThat(browser.text(":target")).isEqualTo("QueuecastViolationImminent"));
       assertThat(browser.run("document.documentElement.scrollWidth").asInt())
           .isLessThanOrEqualTo(390);
-      clock.shutdown();
-      assertThat(clock.awaitTermination(10, TimeUnit.SECONDS)).isTrue();
-    } finally {
-      clock.shutdownNow();
     }
   }
 
