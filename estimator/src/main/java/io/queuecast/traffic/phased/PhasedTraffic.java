@@ -96,11 +96,6 @@ public final class PhasedTraffic {
     return sums;
   }
 
-  /** One stream's packets a second in the long run. */
-  public double packets(int stream) {
-    return phases.mean(total(own -> own == stream, Rates::packets));
-  }
-
   /** Gives a stream's new rates in a phase. */
   public interface Change {
     Rates of(int stream, int phase, Rates present);
