@@ -39,6 +39,10 @@ class QueuesTest {
     return new Link.Queue("q" + index, priority, weight, buffer);
   }
 
+  private static Link twoPriorities(Buffer higher, Buffer lower) {
+    return Link.withQueues("l", RATE, List.of(queue(0, 0, 1, higher), queue(1, 1, 1, lower)));
+  }
+
   /** Two to four Poisson streams of unlike sizes, in unlimited queues. */
   private static Network poisson(int seed, IntUnaryOperator priority) {
     SplittableRandom random = new SplittableRandom(seed);
@@ -173,9 +177,7 @@ class QueuesTest {
     PacketStream bulk = stream(1, 1000, MarkovArrivals.poisson(400));
     Network network =
         new Network(
-            List.of(
-                Link.withQueues(
-                    "l", RATE, List.of(queue(0, 0, 1, buffer), queue(1, 1, 1, buffer)))),
+            List.of(twoPriorities(buffer, buffer)),
             List.of(stream(0, 1000, bursts), bulk),
             List.of(
                 new Objective(
@@ -214,13 +216,7 @@ class QueuesTest {
   void aLowerQueueWaitsForTheWholeBacklogAboveIt() {
     Network network =
         new Network(
-            List.of(
-                Link.withQueues(
-                    "l",
-                    RATE,
-                    List.of(
-                        queue(0, 0, 1, new Buffer.Packets(60)),
-                        queue(1, 1, 1, new Buffer.Packets(50))))),
+            List.of(twoPriorities(new Buffer.Packets(60), new Buffer.Packets(50))),
             List.of(
                 stream(0, 1000, Networks.mmpp(25, 6, 2000, 250)),
                 stream(1, 200, MarkovArrivals.poisson(250))),
@@ -243,13 +239,7 @@ class QueuesTest {
             OptionalDouble.empty());
     Network network =
         new Network(
-            List.of(
-                Link.withQueues(
-                    "l",
-                    RATE,
-                    List.of(
-                        queue(0, 0, 1, new Buffer.Packets(200)),
-                        queue(1, 1, 1, new Buffer.Packets(100_000))))),
+            List.of(twoPriorities(new Buffer.Packets(200), new Buffer.Packets(100_000))),
             List.of(
                 stream(0, 1000, MarkovArrivals.poisson(2000)),
                 stream(1, 1000, MarkovArrivals.poisson(50))),
